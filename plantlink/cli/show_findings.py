@@ -5,7 +5,7 @@ from typing import Any
 from rich.console import Console
 
 from plantlink.cli.show import print_rows, say
-from plantlink.opcua.findings import EndpointFinding, Findings
+from plantlink.opcua.probe.findings import EndpointFinding, Findings
 
 _MOST_ENTRIES = 6
 

@@ -12,8 +12,8 @@ from plantlink.opcua.errors import (
     TableRefusedError,
     TagError,
 )
-from plantlink.opcua.settings import Endpoint, Link
 from plantlink.opcua.tags import Tag, TagMap
+from plantlink.opcua.transport.settings import Endpoint, Link
 from plantlink.opcua.values import (
     Buttons,
     Display,

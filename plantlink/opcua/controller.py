@@ -14,26 +14,26 @@ from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from plantlink.model import Line
-from plantlink.opcua.access import Access
-from plantlink.opcua.download import Download, Reached, RecordIntent
-from plantlink.opcua.hmi import Hmi
-from plantlink.opcua.line_reader import LineReader, check_complete
-from plantlink.opcua.monitor import Monitor
-from plantlink.opcua.security import Security
-from plantlink.opcua.session import Session
-from plantlink.opcua.settings import Link
+from plantlink.opcua.handshake.download import Download, Reached, RecordIntent
+from plantlink.opcua.handshake.hmi import Hmi
+from plantlink.opcua.handshake.monitor import Monitor
+from plantlink.opcua.line.reader import LineReader, check_complete
+from plantlink.opcua.transport.security import Security
+from plantlink.opcua.transport.session import Session
+from plantlink.opcua.transport.settings import Link
+from plantlink.opcua.transport.tag_io import TagIO
 from plantlink.opcua.values import Buttons, Display, LineReading, Status
 from plantlink.validation import ValidatedTable
 
 
 class Controller:
-    def __init__(self, access: Access, sessions: Mapping[str, Session], base: Line | None) -> None:
-        self._access = access
+    def __init__(self, io: TagIO, sessions: Mapping[str, Session], base: Line | None) -> None:
+        self._io = io
         self._sessions = sessions
         self._patience = max(session.timeout for session in sessions.values())
-        self._lines = LineReader(access, base, self._patience)
-        self._monitor = Monitor(access, self._patience)
-        self._hmi = Hmi(access)
+        self._lines = LineReader(io, base, self._patience)
+        self._monitor = Monitor(io, self._patience)
+        self._hmi = Hmi(io)
         self._downloading = asyncio.Lock()
 
     @property
@@ -67,7 +67,7 @@ class Controller:
         must make the intent durable; if it raises, nothing is written. `reached` hears each stage.
         """
         async with self._downloading:
-            parts = (self._access, self._lines, self._monitor, self._patience)
+            parts = (self._io, self._lines, self._monitor, self._patience)
             return await Download(*parts, table, revision, reached).run(above, record)
 
     async def read_buttons(self) -> Buttons:
@@ -104,9 +104,9 @@ async def connect(
             sessions[key] = session = Session(Security(key, endpoint, insecure))
             stack.push_async_callback(session.close)
             await session.open()
-        access = Access(link, sessions)
-        await access.bind()
-        yield Controller(access, sessions, base)
+        io = TagIO(link, sessions)
+        await io.bind()
+        yield Controller(io, sessions, base)
 
 
 def retry_delays() -> Iterator[float]:

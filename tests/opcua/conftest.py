@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from plantlink.opcua import certificates
+from plantlink.opcua.transport import certificates
 from plantlink_simulator.plc import Demands
 
 

@@ -12,7 +12,7 @@ from plantlink.errors import ControllerError
 from plantlink.model import Line
 from plantlink.opcua import Endpoint, Link, TagError
 from plantlink.opcua.controller import connect
-from plantlink.opcua.conversion import decode
+from plantlink.opcua.transport.conversion import decode
 from plantlink_simulator.plc import Profile
 from tests.lines import load, random_line
 from tests.opcua.tables import changed_map, download, linked

@@ -8,7 +8,7 @@ import pytest
 
 from plantlink.model import MoveTable, Row
 from plantlink.opcua import ResultCode, TagMap
-from plantlink.opcua.checksum import checksum
+from plantlink.opcua.handshake.checksum import checksum
 from plantlink.opcua.tags import COLUMNS
 from plantlink_simulator.plc import memory, program
 from tests.lines import load

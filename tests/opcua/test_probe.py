@@ -5,7 +5,7 @@ import json
 import math
 
 from plantlink.opcua import Endpoint, Link
-from plantlink.opcua.probe import probe
+from plantlink.opcua.probe.check import probe
 from plantlink_simulator.plc import PROFILES, Profile
 from plantlink_simulator.plc.profiles import Type
 from tests.lines import load

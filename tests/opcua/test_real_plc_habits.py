@@ -13,8 +13,9 @@ from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.crypto.uacrypto import CertProperties
 
 from plantlink.errors import ControllerError, InputError
-from plantlink.opcua import ConnectionLostError, TagError, TagMap, certificates
+from plantlink.opcua import ConnectionLostError, TagError, TagMap
 from plantlink.opcua.controller import connect, retry_delays
+from plantlink.opcua.transport import certificates
 from plantlink_simulator.plc import PROFILES, Demands, Profile
 from plantlink_simulator.plc.memory import DECLARATIONS
 from plantlink_simulator.plc.profiles import Type

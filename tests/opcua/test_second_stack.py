@@ -12,7 +12,7 @@ import tomli_w
 
 from plantlink.opcua import ConnectionLostError, Link
 from plantlink.opcua.controller import connect
-from plantlink.opcua.probe import probe
+from plantlink.opcua.probe.check import probe
 from tests.commands import plantlink
 from tests.lines import line_path, load
 from tests.opcua.tables import download

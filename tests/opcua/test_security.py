@@ -9,8 +9,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 
 from plantlink.errors import InputError
-from plantlink.opcua import ConnectionLostError, certificates
+from plantlink.opcua import ConnectionLostError
 from plantlink.opcua.controller import connect
+from plantlink.opcua.transport import certificates
 from tests.lines import load
 from tests.opcua.cable import Cable
 from tests.opcua.tables import download

@@ -8,7 +8,7 @@ import pytest
 
 from plantlink import read_line, validate
 from plantlink.files import read_schedule
-from plantlink.opcua.checksum import checksum
+from plantlink.opcua.handshake.checksum import checksum
 from plantlink.service import State, export, load_config
 from plantlink.service.journal import read_journal
 from plantlink.web.users import Users

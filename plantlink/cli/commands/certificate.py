@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """Make plantlink's OPC UA certificate, and say how to trust it. It never replaces one."""
     from plantlink.cli.console import plain
-    from plantlink.opcua import certificates
+    from plantlink.opcua.transport import certificates
 
     files = [folder.resolve() / name for name in ("plantlink.der", "plantlink.key", "plc.der")]
     host = re.sub(r"[^A-Za-z0-9.-]", "-", socket.gethostname()) or "localhost"

@@ -18,7 +18,7 @@ def command(
     import asyncio
 
     from plantlink.cli.show_findings import show_findings
-    from plantlink.opcua.probe import probe
+    from plantlink.opcua.probe.check import probe
     from plantlink.service.config import load_config
 
     settings = load_config(config, endpoint=endpoint)

@@ -73,7 +73,7 @@ def command(
 
 
 def _demands(folder: Path | None, user: str | None) -> "Demands":
-    from plantlink.opcua import certificates
+    from plantlink.opcua.transport import certificates
     from plantlink_simulator.plc import Demands
 
     password = os.environ.get(_PASSWORD, "")

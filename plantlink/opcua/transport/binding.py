@@ -11,9 +11,9 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds
 
 from plantlink.errors import Fault
-from plantlink.opcua.conversion import can_hold
-from plantlink.opcua.session import Session, content, is_good, status_name
 from plantlink.opcua.tags import NODE, Mapped
+from plantlink.opcua.transport.conversion import can_hold
+from plantlink.opcua.transport.session import Session, content, is_good, status_name
 
 _ASKED = (
     AttributeIds.DataType,

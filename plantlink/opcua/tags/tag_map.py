@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from plantlink.errors import Fault, InputError
 from plantlink.model.document import Value
-from plantlink.opcua.units import Kind, scale
+from plantlink.opcua.tags.units import Kind, scale
 
 DEFAULT_NAMESPACE = "urn:plantlink:plc"
 COLUMNS = ("from_step", "source", "target", "start", "duration", "lag")

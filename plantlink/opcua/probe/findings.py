@@ -6,11 +6,11 @@ from typing import Any, Self
 from cryptography import x509
 
 from plantlink.errors import ControllerError, Fault, InputError
-from plantlink.opcua.binding import Bound
-from plantlink.opcua.certificates import thumbprint
-from plantlink.opcua.session import Session
 from plantlink.opcua.tags import Mapped
-from plantlink.opcua.units import Kind
+from plantlink.opcua.tags.units import Kind
+from plantlink.opcua.transport.binding import Bound
+from plantlink.opcua.transport.certificates import thumbprint
+from plantlink.opcua.transport.session import Session
 from plantlink.opcua.values import LineReading
 
 
@@ -63,7 +63,7 @@ class TagFinding:
     name: str
     node: str
     type: str | None
-    access: str | None
+    io: str | None
     value: Any
 
     @classmethod
@@ -72,9 +72,9 @@ class TagFinding:
             return cls(mapped.name, mapped.tag.node, None, None, None)
         sizes = "i" if mapped.per_element else ",".join(map(str, tag.dimensions))
         shape = f"[{sizes}]" if mapped.role.rank else ""
-        access = "r" * tag.readable + "w" * tag.writable
+        io = "r" * tag.readable + "w" * tag.writable
         shown = _in_seconds(value) if mapped.role.kind is Kind.TIME else value
-        return cls(mapped.name, mapped.tag.node, tag.data_type.name + shape, access, shown)
+        return cls(mapped.name, mapped.tag.node, tag.data_type.name + shape, io, shown)
 
 
 def _in_seconds(value: Any) -> Any:

@@ -6,16 +6,16 @@ from contextlib import AsyncExitStack, contextmanager
 
 from plantlink.errors import ControllerError, Fault, InputError
 from plantlink.model import Line
-from plantlink.opcua.access import Access
-from plantlink.opcua.binding import Bound
-from plantlink.opcua.conversion import encode
 from plantlink.opcua.errors import ConnectionLostError, TagError
-from plantlink.opcua.findings import EndpointFinding, Findings, LineFinding, TagFinding
-from plantlink.opcua.line_reader import LineReader, array_counts, check_complete
-from plantlink.opcua.monitor import Monitor
-from plantlink.opcua.security import Security
-from plantlink.opcua.session import Session
-from plantlink.opcua.settings import Link
+from plantlink.opcua.handshake.monitor import Monitor
+from plantlink.opcua.line.reader import LineReader, array_counts, check_complete
+from plantlink.opcua.probe.findings import EndpointFinding, Findings, LineFinding, TagFinding
+from plantlink.opcua.transport.binding import Bound
+from plantlink.opcua.transport.conversion import encode
+from plantlink.opcua.transport.security import Security
+from plantlink.opcua.transport.session import Session
+from plantlink.opcua.transport.settings import Link
+from plantlink.opcua.transport.tag_io import TagIO
 
 _LARGEST_DINT = 2**31 - 1
 _WIDE = ("staged.checksum", "waiting.checksum", "active.checksum", "hmi.proposal_id")
@@ -84,14 +84,14 @@ class _Inspection:
     ) -> None:
         self._link, self._findings, self._complete = link, findings, complete
         patience = max(session.timeout for session in sessions.values())
-        self._access = Access(link, sessions)
-        self._lines = LineReader(self._access, base, patience)
-        self._monitor = Monitor(self._access, patience)
+        self._io = TagIO(link, sessions)
+        self._lines = LineReader(self._io, base, patience)
+        self._monitor = Monitor(self._io, patience)
 
     async def run(self) -> None:
         findings = self._findings
         with _noted(findings):
-            await self._access.bind()
+            await self._io.bind()
         stations, steps = 1, 2
         if self._complete and self._sound("line.station_count", "line.step_count"):
             with _noted(findings):
@@ -100,7 +100,7 @@ class _Inspection:
         counts["live.parts"] = stations
         for name, mapped in self._link.tags.mapped().items():
             count = counts.get(name, steps - 1)  # every other array is a column of a table
-            tag = self._access.bound.get(name)
+            tag = self._io.bound.get(name)
             value = await self._value(tag, count, stations) if tag and self._sound(name) else None
             findings.tags.append(TagFinding.of(mapped, tag, value))
 
@@ -122,14 +122,14 @@ class _Inspection:
         """Whether every mapped tag whose name starts so is there, with no fault so far."""
         faulty = {".".join(map(str, fault.path[1:])) for fault in self._findings.problems}
         names = (name for name in self._link.tags.mapped() if name.startswith(prefixes))
-        return all(name in self._access and name not in faulty for name in names)
+        return all(name in self._io and name not in faulty for name in names)
 
     async def _value(self, tag: Bound, count: int, stations: int) -> object:
         name, value = tag.mapped.name, None
         with _noted(self._findings):
-            value = (await self._access.read([name], {name: count}))[name]
+            value = (await self._io.read([name], {name: count}))[name]
             if name == "line.travel" and value != [[None]]:
-                value = (await self._access.read([name], {name: stations}))[name]
+                value = (await self._io.read([name], {name: stations}))[name]
             if name in _WIDE and (cause := _too_narrow(tag, _LARGEST_DINT)):
                 raise TagError(tag.mapped.fault(cause))
         return value
@@ -137,7 +137,7 @@ class _Inspection:
     def _check_time_range(self, line: Line, grid_ms: int) -> None:
         """No cycle is shorter than the moves together, so its tags must hold at least that."""
         least_ms = sum(line.move_times_ms) // grid_ms * grid_ms
-        tags = (self._access[f"staged.{key}"] for key in ("cycle", "start"))
+        tags = (self._io[f"staged.{key}"] for key in ("cycle", "start"))
         faults: list[Fault] = [
             tag.mapped.fault(cause) for tag in tags if (cause := _too_narrow(tag, least_ms))
         ]

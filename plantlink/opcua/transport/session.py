@@ -19,7 +19,7 @@ from asyncua.ua.uaerrors import UaStatusCodeError
 
 from plantlink.errors import PlantlinkError
 from plantlink.opcua.errors import ConnectionLostError
-from plantlink.opcua.security import Security
+from plantlink.opcua.transport.security import Security
 
 SESSION_TIMEOUT = 30  # seconds that a dead client holds one of the PLC's few sessions
 _USUAL_BATCH = 1000  # operations in a request, where the server names no lower limit

@@ -5,7 +5,7 @@ A press waits on the PLC until plantlink confirms it, so neither a slow poll nor
 
 import time
 
-from plantlink.opcua.access import Access, Values
+from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import Buttons, Display
 
 BUTTON_TAGS = ("hmi.request", "hmi.request_done", "hmi.approve", "hmi.reject")
@@ -21,12 +21,12 @@ def buttons(values: Values) -> Buttons:
 
 
 class Hmi:
-    def __init__(self, access: Access) -> None:
-        self._access = access
+    def __init__(self, io: TagIO) -> None:
+        self._io = io
         self._shown: Values = {}
 
     async def pressed(self) -> Buttons:
-        return buttons(await self._access.read(BUTTON_TAGS))
+        return buttons(await self._io.read(BUTTON_TAGS))
 
     async def confirm(self, pressed: Buttons) -> None:
         """A press that came since the poll has another number, and stays."""
@@ -36,11 +36,11 @@ class Hmi:
             values["hmi.approve"] = 0
         if pressed.reject and pressed.reject == now.reject:
             values["hmi.reject"] = 0
-        await self._access.write(self._access.prepare(values))
+        await self._io.write(self._io.prepare(values))
 
     async def show(self, display: Display) -> None:
         """Write all on any change. The heartbeat changes each second, which mends lost values."""
-        beat = self._access.bound.get("hmi.heartbeat")
+        beat = self._io.bound.get("hmi.heartbeat")
         period = 2 if beat and beat.data_type.name == "Boolean" else 100
         values = {
             "hmi.heartbeat": int(time.monotonic()) % period,
@@ -52,6 +52,6 @@ class Hmi:
         }
         identity = {"hmi.proposal_id": display.proposal_id}
         if values | identity != self._shown:
-            writes = self._access.prepare(values, exact=False) + self._access.prepare(identity)
-            await self._access.write(writes)
+            writes = self._io.prepare(values, exact=False) + self._io.prepare(identity)
+            await self._io.write(writes)
             self._shown = values | identity

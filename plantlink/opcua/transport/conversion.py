@@ -8,7 +8,7 @@ from typing import Any
 from asyncua.ua import VariantType
 
 from plantlink.opcua.tags import Mapped
-from plantlink.opcua.units import Kind
+from plantlink.opcua.tags.units import Kind
 
 WHOLE_RANGES = {
     VariantType.SByte: range(-(2**7), 2**7),

@@ -9,11 +9,11 @@ from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds
 
 from plantlink.errors import ControllerError, Fault
-from plantlink.opcua.binding import Bound, bind
-from plantlink.opcua.conversion import can_hold, decode, encode
 from plantlink.opcua.errors import TagError
-from plantlink.opcua.session import Session, is_good, status_name
-from plantlink.opcua.settings import Link
+from plantlink.opcua.transport.binding import Bound, bind
+from plantlink.opcua.transport.conversion import can_hold, decode, encode
+from plantlink.opcua.transport.session import Session, is_good, status_name
+from plantlink.opcua.transport.settings import Link
 
 Values = dict[str, Any]
 Write = tuple[Bound, ua.NodeId, ua.Variant]
@@ -21,7 +21,7 @@ Write = tuple[Bound, ua.NodeId, ua.Variant]
 _MOST_FAULTS = 5  # of one tag
 
 
-class Access:
+class TagIO:
     """The mapped tags of one link, over its open sessions."""
 
     def __init__(self, link: Link, sessions: Mapping[str, Session]) -> None:

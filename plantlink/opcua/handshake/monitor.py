@@ -4,12 +4,12 @@ import asyncio
 import time
 
 from plantlink.errors import ControllerError
-from plantlink.opcua.access import Access, Values
-from plantlink.opcua.checksum import checksum
 from plantlink.opcua.errors import StoppedError, TagError
-from plantlink.opcua.hmi import BUTTON_TAGS, buttons
-from plantlink.opcua.table_values import read_table
+from plantlink.opcua.handshake.checksum import checksum
+from plantlink.opcua.handshake.hmi import BUTTON_TAGS, buttons
+from plantlink.opcua.handshake.table_values import read_table
 from plantlink.opcua.tags import LiveTags
+from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import HeldTable, Picture, Status
 
 POLL = 0.01  # seconds between two looks, while waiting for the controller's next scan
@@ -30,9 +30,9 @@ _TRIES = 20
 
 
 class Monitor:
-    def __init__(self, access: Access, patience: float) -> None:
+    def __init__(self, io: TagIO, patience: float) -> None:
         self.station_count = 0  # known once the line has been read
-        self._access = access
+        self._io = io
         self._patience = patience
         self._heartbeat: int | None = None
         self._moved_at = -float("inf")
@@ -64,16 +64,16 @@ class Monitor:
         """A PLC in STOP still answers and takes writes, so only a fresh heartbeat shows RUN."""
         if not await self._heartbeat_moves():
             cause = f"has not moved for {self._patience:g} s: put the controller in RUN"
-            raise StoppedError(str(self._access[_HEARTBEAT].mapped.fault(cause)))
+            raise StoppedError(str(self._io[_HEARTBEAT].mapped.fault(cause)))
 
     async def _heartbeat_moves(self) -> bool:
         deadline = time.monotonic() + self._patience
-        first: int = (await self._access.read([_HEARTBEAT]))[_HEARTBEAT]
+        first: int = (await self._io.read([_HEARTBEAT]))[_HEARTBEAT]
         self._note(first)
         while True:
             late = time.monotonic() > deadline
             await asyncio.sleep(POLL)
-            self._note((await self._access.read([_HEARTBEAT]))[_HEARTBEAT])
+            self._note((await self._io.read([_HEARTBEAT]))[_HEARTBEAT])
             if self._heartbeat != first or late:
                 return self._heartbeat != first
 
@@ -84,11 +84,11 @@ class Monitor:
 
     async def _steady_values(self) -> tuple[Values, dict[str, HeldTable | None]]:
         """A read may straddle a scan, so new ids count once they stand around their tables."""
-        parts = self._access.bound.get("live.parts")
+        parts = self._io.bound.get("live.parts")
         counts = {"live.parts": self.station_count} if parts and parts.mapped.per_element else {}
         ids, held, damage = self._ids, self._held, None
         for _ in range(_TRIES):
-            values = await self._access.read(_POLLED, counts)
+            values = await self._io.read(_POLLED, counts)
             if ids == (ids := [values[name] for name in _IDS]):
                 if damage:
                     raise damage
@@ -105,10 +105,10 @@ class Monitor:
         request_id, expected = values[f"{group}.id"], values[f"{group}.checksum"]
         if request_id == 0:
             return None
-        if f"{group}.count" not in self._access:
+        if f"{group}.count" not in self._io:
             return HeldTable(request_id, expected, None)
-        revision, table = await read_table(self._access, group)
+        revision, table = await read_table(self._io, group)
         if checksum(request_id, revision, table) != expected:
             cause = f"does not fit the {group} table as read: check the group's nodes and units"
-            raise TagError(self._access[f"{group}.checksum"].mapped.fault(cause))
+            raise TagError(self._io[f"{group}.checksum"].mapped.fault(cause))
         return HeldTable(request_id, expected, table)

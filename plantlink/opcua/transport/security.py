@@ -13,9 +13,9 @@ from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric import rsa
 
 from plantlink.errors import Fault, InputError
-from plantlink.opcua import certificates
 from plantlink.opcua.errors import ConnectionLostError
-from plantlink.opcua.settings import Endpoint
+from plantlink.opcua.transport import certificates
+from plantlink.opcua.transport.settings import Endpoint
 
 _ENCRYPTED = ua.MessageSecurityMode.SignAndEncrypt
 _POLICIES = (  # strongest first; the older ones rest on SHA-1

@@ -17,12 +17,12 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
 from plantlink.errors import ControllerError, PlantlinkError
-from plantlink.opcua.access import Access, Values, Write
-from plantlink.opcua.checksum import checksum
 from plantlink.opcua.errors import LineChangedError, OutcomeUnknownError, TableRefusedError
-from plantlink.opcua.line_reader import LineReader
-from plantlink.opcua.monitor import POLL, Monitor
-from plantlink.opcua.table_values import table_values
+from plantlink.opcua.handshake.checksum import checksum
+from plantlink.opcua.handshake.monitor import POLL, Monitor
+from plantlink.opcua.handshake.table_values import table_values
+from plantlink.opcua.line.reader import LineReader
+from plantlink.opcua.transport.tag_io import TagIO, Values, Write
 from plantlink.opcua.values import Fate, Intent, ResultCode, Stage, Status
 from plantlink.validation import ValidatedTable
 
@@ -32,7 +32,7 @@ Reached = Callable[[Stage], Awaitable[None]]
 
 @dataclass
 class Download:
-    access: Access
+    io: TagIO
     lines: LineReader
     monitor: Monitor
     patience: float
@@ -43,7 +43,7 @@ class Download:
     async def run(self, above: int, record: RecordIntent) -> Status:
         if type(self.validated) is not ValidatedTable:
             raise TypeError("only a ValidatedTable can be downloaded")
-        await self.access.bind("staged.")  # an online change may have altered types or lengths
+        await self.io.bind("staged.")  # an online change may have altered types or lengths
         await self.monitor.require_running()
         await self._check_line()
         await self._reach(Stage.CHECKED)
@@ -54,13 +54,12 @@ class Download:
         rows = {"staged.id": request_id, **table_values("staged", revision, table)}
         seal = {"staged.checksum": intent.checksum}
         staging, sealing, commit = (
-            self.access.prepare(values)
-            for values in (rows, seal, {"handshake.request_id": request_id})
+            self.io.prepare(values) for values in (rows, seal, {"handshake.request_id": request_id})
         )
         await record(intent)
         await self._reach(Stage.RECORDED)
 
-        arrived = await self.access.write(staging)
+        arrived = await self.io.write(staging)
         await self._reach(Stage.STAGED)
         await self._read_back(rows, arrived)
         await self._reach(Stage.VERIFIED)
@@ -74,10 +73,10 @@ class Download:
     async def _commit(
         self, intent: Intent, seal: Values, sealing: list[Write], commit: list[Write]
     ) -> Status:
-        arrived = await self.access.write(sealing)
+        arrived = await self.io.write(sealing)
         await self._read_back(seal, arrived)
         await self._reach(Stage.SEALED)
-        await self.access.write(commit)
+        await self.io.write(commit)
         await self._reach(Stage.COMMITTED)
         deadline = time.monotonic() + self.patience
         while True:
@@ -90,7 +89,7 @@ class Download:
                 raise ControllerError(f"the controller did not answer within {self.patience:g} s")
             if late:
                 cause = f"reads back as {status.request_id}: the write was lost or overwritten"
-                raise ControllerError(str(self.access["handshake.request_id"].mapped.fault(cause)))
+                raise ControllerError(str(self.io["handshake.request_id"].mapped.fault(cause)))
             await asyncio.sleep(POLL)
 
     async def _check_line(self) -> None:
@@ -108,14 +107,12 @@ class Download:
     async def _read_back(self, written: Values, arrived: bool) -> None:
         counts = {name: len(value) for name, value in written.items() if isinstance(value, list)}
         deadline = time.monotonic() + self.patience
-        while (found := await self.access.read(written, counts)) != written:
+        while (found := await self.io.read(written, counts)) != written:
             if arrived or time.monotonic() > deadline:
                 break
             await asyncio.sleep(POLL)
         cause = "reads back other than written: the program or another client also writes to it"
-        if faults := [
-            self.access[n].mapped.fault(cause) for n in written if found[n] != written[n]
-        ]:
+        if faults := [self.io[n].mapped.fault(cause) for n in written if found[n] != written[n]]:
             raise ControllerError("\n".join(map(str, faults)))
 
     async def _reach(self, stage: Stage) -> None:

@@ -7,11 +7,11 @@ import time
 from plantlink.errors import ControllerError, Fault
 from plantlink.model import Line
 from plantlink.model.parts import MOST_STATIONS, MOST_STEPS
-from plantlink.opcua.access import Access, Values
-from plantlink.opcua.conversion import WHOLE_RANGES
 from plantlink.opcua.errors import TagError
-from plantlink.opcua.line_values import ROBOT_KEYS, STATION_KEYS, STEP_KEYS, build_line
+from plantlink.opcua.line.from_values import ROBOT_KEYS, STATION_KEYS, STEP_KEYS, build_line
 from plantlink.opcua.tags import TagMap
+from plantlink.opcua.transport.conversion import WHOLE_RANGES
+from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import LineReading
 
 _NEEDED = ("station_count", "step_count", "step_station", "min_dwell", "max_dwell")
@@ -32,8 +32,8 @@ def array_counts(stations: int, steps: int) -> dict[str, int]:
 
 
 class LineReader:
-    def __init__(self, access: Access, base: Line | None, patience: float) -> None:
-        self._access = access
+    def __init__(self, io: TagIO, base: Line | None, patience: float) -> None:
+        self._io = io
         self._base = base
         self._patience = patience
         self._last: tuple[Values, Line] | None = None
@@ -41,7 +41,7 @@ class LineReader:
     async def read(self) -> LineReading:
         revision, values = await self._steady_values()
         if self._last is None or self._last[0] != values:
-            bound = self._access.bound
+            bound = self._io.bound
             tags = {key: bound[f"line.{key}"].mapped for key in values if f"line.{key}" in bound}
             self._last = values, await asyncio.to_thread(build_line, values, tags, self._base)
         return LineReading(self._last[1], revision, await self.grid_ms())
@@ -49,9 +49,9 @@ class LineReader:
     async def grid_ms(self) -> int:
         """The controller's own resolution, and the least step that its staged tags can hold."""
         name = "handshake.resolution"
-        steps = [(await self._access.read([name])).get(name) or 1]
+        steps = [(await self._io.read([name])).get(name) or 1]
         for key in ("cycle", "start", "duration"):
-            tag = self._access[f"staged.{key}"]
+            tag = self._io[f"staged.{key}"]
             steps.append(tag.mapped.scale.numerator if tag.data_type in WHOLE_RANGES else 1)
         return math.lcm(*steps)
 
@@ -66,7 +66,7 @@ class LineReader:
     async def _steady_values(self) -> tuple[int | None, Values]:
         """Half an edit may look like a fault, so a fault too counts only when it is steady."""
         deadline = time.monotonic() + self._patience
-        counted = "line.revision" in self._access
+        counted = "line.revision" in self._io
         previous = None if counted else await self._attempt()
         while True:
             revision = await self._revision()
@@ -87,10 +87,10 @@ class LineReader:
         if revision is None:
             return f"the line is being edited: no two readings agreed in {self._patience:g} s"
         cause = f"the line is being edited: for {self._patience:g} s the revision moved or was odd"
-        return str(self._access["line.revision"].mapped.fault(f"{cause} (now {revision})"))
+        return str(self._io["line.revision"].mapped.fault(f"{cause} (now {revision})"))
 
     async def _revision(self) -> int | None:
-        return (await self._access.read(["line.revision"])).get("line.revision")
+        return (await self._io.read(["line.revision"])).get("line.revision")
 
     async def _attempt(self) -> Values | tuple[Fault, ...]:
         try:
@@ -116,9 +116,9 @@ class LineReader:
             cause = f"holds {count}, but must be from 1 to the limit of {most}"
         else:
             return count
-        raise TagError(self._access[f"line.{key}"].mapped.fault(cause))
+        raise TagError(self._io[f"line.{key}"].mapped.fault(cause))
 
     async def _read(self, arrays: dict[str, int], *scalars: str) -> Values:
         counts = {f"line.{key}": count for key, count in arrays.items()}
-        values = await self._access.read([*(f"line.{key}" for key in scalars), *counts], counts)
+        values = await self._io.read([*(f"line.{key}" for key in scalars), *counts], counts)
         return {name.removeprefix("line."): value for name, value in values.items()}

@@ -1,0 +1,1 @@
+"""Tables on their way to the controller, its status, and the operator's buttons."""

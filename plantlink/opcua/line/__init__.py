@@ -1,0 +1,1 @@
+"""The line as the controller holds it."""

@@ -1,0 +1,1 @@
+"""Commissioning: what a controller has, and whether a download would work."""

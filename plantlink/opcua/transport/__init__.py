@@ -1,0 +1,1 @@
+"""Values by tag, over secure sessions. Nothing here knows what a tag means."""
