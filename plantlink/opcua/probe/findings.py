@@ -63,7 +63,7 @@ class TagFinding:
     name: str
     node: str
     type: str | None
-    io: str | None
+    access: str | None
     value: Any
 
     @classmethod
@@ -72,9 +72,9 @@ class TagFinding:
             return cls(mapped.name, mapped.tag.node, None, None, None)
         sizes = "i" if mapped.per_element else ",".join(map(str, tag.dimensions))
         shape = f"[{sizes}]" if mapped.role.rank else ""
-        io = "r" * tag.readable + "w" * tag.writable
+        access = "r" * tag.readable + "w" * tag.writable
         shown = _in_seconds(value) if mapped.role.kind is Kind.TIME else value
-        return cls(mapped.name, mapped.tag.node, tag.data_type.name + shape, io, shown)
+        return cls(mapped.name, mapped.tag.node, tag.data_type.name + shape, access, shown)
 
 
 def _in_seconds(value: Any) -> Any:
