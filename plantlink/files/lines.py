@@ -1,14 +1,15 @@
 """Lines from and to files. The suffix says the format."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 from plantlink.errors import Fault, InputError
 from plantlink.files.disk import AnyPath, read_bytes, replace_file
 from plantlink.files.documents import json_bytes, parse_json, parse_toml, reading
 from plantlink.files.line_toml import line_toml
-from plantlink.files.notes import Notify, ignore
-from plantlink.files.robot_options import RobotOptions, build_line
+from plantlink.files.notes import Notify
+from plantlink.files.notes import ignore as _ignore
+from plantlink.files.options import RobotOptions, build_line
 from plantlink.files.spreadsheets import TABLE_SUFFIXES
 from plantlink.model import Line
 from plantlink.model.document import Document
@@ -22,7 +23,11 @@ def read_line(
     loaded_speed: float | None = None,
     acceleration: float | None = None,
     delay: float | None = None,
-    notify: Notify = ignore,
+    time_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Collection[str] = (),
+    encoding: str | None = None,
+    notify: Notify = _ignore,
 ) -> Line:
     """Read a line. The robot's values replace the file's; `notify` receives the reader's notes."""
     given = {

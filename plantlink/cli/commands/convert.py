@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from plantlink.cli.line_options import Acceleration, Delay, LoadedSpeed, Speed, load_line
+from plantlink.cli.line_options import LineOptions, with_line_options
 from plantlink.cli.service_options import ConfigOption, EndpointOption, InsecureOption
 
 if TYPE_CHECKING:
     from plantlink.model import Line
 
 
+@with_line_options
 def command(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="A .toml, .json or .xlsx file.")
@@ -21,16 +22,14 @@ def command(
         Path | None,
         typer.Argument(
             metavar="[LINE]",
-            help="A TOML, JSON, CSV or XLSX file. Leave it out to read the line on a controller.",
+            help="TOML, JSON, CSV or a workbook. Leave it out to read the line on a controller.",
         ),
     ] = None,
     config: ConfigOption = None,
     endpoint: EndpointOption = None,
     insecure: InsecureOption = False,
-    speed: Speed = None,
-    loaded_speed: LoadedSpeed = None,
-    acceleration: Acceleration = None,
-    delay: Delay = None,
+    *,
+    line_options: LineOptions,
 ) -> None:
     """Write a line as TOML, JSON or a workbook, which also shows how it was understood."""
     from plantlink.cli.console import plain
@@ -38,15 +37,15 @@ def command(
     from plantlink.files import replace_file
     from plantlink.files.lines import line_writer
 
-    to_bytes, robot = line_writer(output), (speed, loaded_speed, acceleration, delay)
+    to_bytes = line_writer(output)
     if bool(line_file) == bool(config or endpoint):
         raise InputError("give either a line's file, or a controller with --config or --endpoint")
     if _same_file(output, line_file or config):
         raise InputError(Fault(str(output), "is the file that is read: choose another name"))
     if line_file:
-        line = load_line(line_file, *robot)
-    elif any(value is not None for value in robot):
-        raise InputError("the robot's options apply to a line's file, not to a controller")
+        line = line_options.read(line_file)
+    elif line_options != LineOptions():
+        raise InputError("the options for robots and tables apply to a line's file, not to a controller")
     else:
         line = _read_controller(config, endpoint, insecure)
     replace_file(output, to_bytes(line))

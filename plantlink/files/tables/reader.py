@@ -10,7 +10,7 @@ from plantlink.errors import Fault, InputError
 from plantlink.files.disk import read_bytes
 from plantlink.files.limits import MOST_FAULTS
 from plantlink.files.notes import Notify
-from plantlink.files.robot_options import RobotOptions, build_line
+from plantlink.files.options import RobotOptions, build_line
 from plantlink.files.spreadsheets import TABLE_SUFFIXES
 from plantlink.files.tables.header import Table, find_table, note_unused
 from plantlink.files.tables.route import StepEntry, read_route
