@@ -28,8 +28,8 @@ from plantlink.files import read_line
 from plantlink.opcua import Endpoint
 from plantlink.service import Config, Event, Order, RefusedError, Result, State
 from plantlink.service.config import WorkflowSettings
-from plantlink.service.database import Database
 from plantlink.service.journal import read_journal
+from plantlink.service.journal.database import Database
 from plantlink.service.service import open_service
 from plantlink.study import plan
 from plantlink_simulator.plc import VirtualPlc

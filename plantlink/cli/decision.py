@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from plantlink.cli.console import ExitStatus, console
 from plantlink.cli.lifetime import run_to_exit
-from plantlink.cli.one_pass import OnePass
+from plantlink.cli.terminal_request import TerminalRequest
 from plantlink.errors import InputError
 from plantlink.service import state_folder
 from plantlink.service.remote import RemoteService
@@ -22,10 +22,10 @@ def decide(
         if (service := RemoteService.find(folder)) is None:
             raise InputError(f"{folder}: no `plantlink serve` is running on this state folder")
         with closing(service):
-            one_pass = OnePass(service, console(), proposal)
+            request = TerminalRequest(service, console(), proposal)
             with suppress(CancelledError):
-                await one_pass.decide(approve=approve)
-            status = one_pass.finish()
-            return ExitStatus.DONE if not (approve or one_pass.refused) else status
+                await request.decide(approve=approve)
+            status = request.finish()
+            return ExitStatus.DONE if not (approve or request.refused) else status
 
     run_to_exit(work())

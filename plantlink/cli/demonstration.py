@@ -7,8 +7,8 @@ from tempfile import TemporaryDirectory
 
 from plantlink.cli.console import ExitStatus, console
 from plantlink.cli.economy import settle
-from plantlink.cli.one_pass import OnePass
 from plantlink.cli.show import say
+from plantlink.cli.terminal_request import TerminalRequest
 from plantlink.errors import InputError
 from plantlink.model import Line
 from plantlink.opcua import Endpoint
@@ -34,9 +34,9 @@ async def demonstrate(line: Line, http_port: int | None) -> int:
                 page=PageSettings(port=http_port or 0),
             )
             async with open_service(config, insecure=True, serving=serving) as service:
-                one_pass = OnePass(service, out)
-                await one_pass.run(Order(), yes=True)
-                status = one_pass.finish()
+                request = TerminalRequest(service, out)
+                await request.run(Order(), yes=True)
+                status = request.finish()
                 if serving and status <= ExitStatus.NO_SCHEDULE:
                     await _serve_page(service, plc, line)
                 return status

@@ -5,10 +5,10 @@ and importing them loads neither asyncua nor numba.
 """
 
 from plantlink.service.config import Config, PageSettings, load_config, state_folder
-from plantlink.service.database import JournalError
 from plantlink.service.entry import Entry, Order, Plan, Record, RefusedError
+from plantlink.service.journal.database import JournalError
 from plantlink.service.snapshot import Held, Snapshot
-from plantlink.service.workflow import Event, Result, State
+from plantlink.service.states import Event, Result, State
 
 __all__ = [
     "Config",

@@ -9,7 +9,7 @@ from plantlink.model.changes import line_changes
 from plantlink.model.document import Value
 from plantlink.model.verdict import Changeover, Verdict
 from plantlink.opcua import Intent, LineReading
-from plantlink.service.workflow import Event, Result, State
+from plantlink.service.states import Event, Result, State
 
 
 class RefusedError(PlantlinkError):

@@ -1,9 +1,9 @@
 """What an error means to the workflow: its event, its result and its sentence."""
 
 from plantlink.errors import InputError, PlantlinkError
-from plantlink.service.database import JournalError
 from plantlink.service.entry import RefusedError
-from plantlink.service.workflow import Event, Result
+from plantlink.service.journal.database import JournalError
+from plantlink.service.states import Event, Result
 
 
 def fault_event(error: PlantlinkError) -> Event:

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from plantlink.errors import InputError
-from plantlink.service.database import Database, NoJournalError
 from plantlink.service.entry import Order, RefusedError
-from plantlink.service.folder import is_owned
+from plantlink.service.host.lock import is_owned
 from plantlink.service.journal import Journal
-from plantlink.service.ledger import Job
-from plantlink.service.mailbox import Letter, Mailbox
-from plantlink.service.workflow import State
+from plantlink.service.journal.database import Database, NoJournalError
+from plantlink.service.journal.mailbox import Letter, Mailbox
+from plantlink.service.journal.recorder import Job
+from plantlink.service.states import State
 
 _PATIENCE_SECONDS = 30.0  # for the service to take a letter
 _LONGEST_SECONDS = 300.0  # and to answer it: an approval first reads the controller

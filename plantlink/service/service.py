@@ -9,21 +9,21 @@ import structlog
 from plantlink.errors import PlantlinkError
 from plantlink.opcua import StoppedError
 from plantlink.service.config import Config
-from plantlink.service.database import Database, JournalError
-from plantlink.service.delivery import deliver
+from plantlink.service.controller.held_tables import HeldTables
+from plantlink.service.controller.poller import Poller
+from plantlink.service.controller.triggers import Triggers
 from plantlink.service.entry import Order, Plan, RefusedError
 from plantlink.service.faults import fault_event, refusal_for, sentence
-from plantlink.service.folder import FolderLock
-from plantlink.service.holdings import Holdings
+from plantlink.service.host.lock import FolderLock
+from plantlink.service.host.tasks import Tasks
 from plantlink.service.journal import Journal
-from plantlink.service.ledger import PLANTLINK, Job, Ledger
-from plantlink.service.mailbox import Mailbox, Owner
-from plantlink.service.planner import Planner
+from plantlink.service.journal.database import Database, JournalError
+from plantlink.service.journal.mailbox import Mailbox, Owner
+from plantlink.service.journal.recorder import PLANTLINK, Job, Recorder
 from plantlink.service.snapshot import Snapshot
-from plantlink.service.tasks import Tasks
-from plantlink.service.triggers import Triggers
-from plantlink.service.watch import Watch
-from plantlink.service.workflow import IN_DOUBT, UNDECIDED, Event, Result, State
+from plantlink.service.states import IN_DOUBT, UNDECIDED, Event, Result, State
+from plantlink.service.workflow.delivery import deliver
+from plantlink.service.workflow.planner import Planner
 from plantlink.study import Explanation
 
 log = structlog.get_logger()
@@ -63,11 +63,11 @@ class Service:
         self.latest: Job | None = None
         self._serving = serving
         self._news = asyncio.Event()  # set by each poll and each event
-        self._ledger = Ledger(journal, config.controller.endpoint, self._news)
-        self._holdings = Holdings(self._ledger, self.job)
-        self._watch = Watch(config, self._holdings, insecure=insecure)
-        self._planner = Planner(config.workflow, self._ledger, self._watch, self._holdings)
-        self._triggers = Triggers(self, self._watch, config.workflow)
+        self._recorder = Recorder(journal, config.controller.endpoint, self._news)
+        self._tables = HeldTables(self._recorder, self.job)
+        self._poller = Poller(config, self._tables, insecure=insecure)
+        self._planner = Planner(config.workflow, self._recorder, self._poller, self._tables)
+        self._triggers = Triggers(self, self._poller, config.workflow)
         self._tasks = Tasks()
         self._deciding = asyncio.Lock()
         self._planning: asyncio.Task[None] | None = None
@@ -76,27 +76,27 @@ class Service:
         self._explanation: Explanation | None = None
 
     def snapshot(self) -> Snapshot:
-        watch, job = self._watch, self.latest
-        certificates = watch.controller.warnings if watch.controller else ()
+        poller, job = self._poller, self.latest
+        certificates = poller.controller.warnings if poller.controller else ()
         return Snapshot(
             endpoint=self.config.controller.endpoint,
-            connected=watch.controller is not None,
-            problem=self._ledger.problem or watch.problem,
+            connected=poller.controller is not None,
+            problem=self._recorder.problem or poller.problem,
             warnings=(*certificates, *self._triggers.warnings),
             automatic=self.config.workflow.approval == "automatic",
-            seen_at=watch.seen_at,
-            stale=watch.stale,
-            line=watch.reading.line if watch.reading else None,
-            status=watch.status,
-            active=self._holdings.active,
-            waiting=self._holdings.waiting,
-            alarm=self._holdings.alarm,
+            seen_at=poller.seen_at,
+            stale=poller.stale,
+            line=poller.reading.line if poller.reading else None,
+            status=poller.status,
+            active=self._tables.active,
+            waiting=self._tables.waiting,
+            alarm=self._tables.alarm,
             entry=job.entry if job else None,
             plan=job.plan if job else None,
             progress=self._planner.progress if job and job.state is State.SOLVING else None,
             explanation=self._explanation,
-            events=dict(self._ledger.counts),
-            connections=watch.connections,
+            events=dict(self._recorder.counts),
+            connections=poller.connections,
         )
 
     def job(self, entry_id: int) -> Job:
@@ -137,13 +137,13 @@ class Service:
         await self._end_if_stale()
         what = f"the schedule of {order.origin}" if order.schedule else "a new schedule"
         try:
-            job = await self._ledger.open(who, f"Asked for {what}.")
+            job = await self._recorder.open(who, f"Asked for {what}.")
         except JournalError as error:
             raise refusal_for(error) from None
         _cancel(self._planning, self._explaining)
         if self.latest:
             message = f"Entry {job.entry.id} has taken its place."
-            await self._ledger.note(self.latest, Event.SUPERSEDED, message, who)
+            await self._recorder.note(self.latest, Event.SUPERSEDED, message, who)
         self.latest, self._explanation = job, None
         self._planning = self._tasks.start(self._plan(job, order), self._abandon(job))
         return job.entry.id
@@ -157,9 +157,9 @@ class Service:
                 await self.approve(job.entry.id, f"{PLANTLINK} (automatic approval)")
         except RefusedError as refusal:
             if job.state is State.PROPOSED:
-                await self._ledger.note(job, Event[refusal.result.name], str(refusal))
+                await self._recorder.note(job, Event[refusal.result.name], str(refusal))
         except PlantlinkError as error:
-            await self._ledger.note(job, fault_event(error), sentence(error))
+            await self._recorder.note(job, fault_event(error), sentence(error))
         self._explain_later(job)
 
     def _explain_later(self, job: Job) -> None:
@@ -186,16 +186,16 @@ class Service:
             job = await self._proposal(entry_id)
             self._explain_later(job)
             try:
-                reading, status = await self._watch.look()
+                reading, status = await self._poller.look()
                 if not status.running:
-                    raise StoppedError(self._watch.problem)
+                    raise StoppedError(self._poller.problem)
             except PlantlinkError as error:
                 raise refusal_for(error) from None
             if job.plan and (changes := job.plan.changes_in(reading)):
-                await self._ledger.note(job, Event.STALE, changes)
+                await self._recorder.note(job, Event.STALE, changes)
                 raise RefusedError(f"Proposal {entry_id} is out of date. {changes}", Result.STALE)
             await self._commit(job, Event.APPROVED, f"Approved by {who}.", who)
-            download = deliver(job, self._ledger, self._watch, self._holdings)
+            download = deliver(job, self._recorder, self._poller, self._tables)
             self._delivery = self._tasks.start(download, self._abandon(job))
 
     async def _proposal(self, entry_id: int) -> Job:
@@ -218,7 +218,7 @@ class Service:
 
     async def _commit(self, job: Job, event: Event, message: str, who: str) -> None:
         try:
-            await self._ledger.commit(job, event, message, who)
+            await self._recorder.commit(job, event, message, who)
         except JournalError as error:
             raise refusal_for(error) from None
 
@@ -229,15 +229,15 @@ class Service:
 
     async def _end_if_stale(self) -> None:
         """End a request whose line has changed, so that nobody waits for it or approves it."""
-        job, reading = self.latest, self._watch.reading
+        job, reading = self.latest, self._poller.reading
         undecided = job and job.state in UNDECIDED
         if undecided and job and job.plan and reading and (changes := job.plan.changes_in(reading)):
             _cancel(self._planning, self._explaining)
-            await self._ledger.note(job, Event.STALE, changes)
+            await self._recorder.note(job, Event.STALE, changes)
 
     def _abandon(self, job: Job) -> "Tasks.Rescue":
         async def abandon(error: Exception) -> None:
-            await self._ledger.note(job, Event.INTERRUPTED, f"plantlink failed: {error!r}")
+            await self._recorder.note(job, Event.INTERRUPTED, f"plantlink failed: {error!r}")
 
         return abandon
 
@@ -245,16 +245,16 @@ class Service:
         """Pick up what the last process left. The first poll then settles it with the ids."""
         jobs = {e.id: Job.load(self.journal, e) for e in self.journal.unfinished()}
         for job in jobs.values():
-            await self._ledger.note(job, Event.INTERRUPTED, _STOPPED)
+            await self._recorder.note(job, Event.INTERRUPTED, _STOPPED)
             ours = job.entry.endpoint == self.config.controller.endpoint
             if ours and job.state is not State.IDLE:
-                self._holdings.follow(job)
+                self._tables.follow(job)
         for entry in self.journal.entries(limit=1):
             if entry.endpoint == self.config.controller.endpoint:
                 self.latest = jobs.get(entry.id) or Job.load(self.journal, entry)
                 self._explanation = self.journal.explanation(entry.id)
-        self._tasks.keep(lambda: self._watch.run(self._after_poll))
-        self._tasks.keep(self._ledger.catch_up)
+        self._tasks.keep(lambda: self._poller.run(self._after_poll))
+        self._tasks.keep(self._recorder.catch_up)
         if self._serving:
             self._triggers.start(self._tasks, self._news, mailbox)
 
@@ -263,8 +263,8 @@ class Service:
         await self._tasks.close()
         self._planner.close()
         if self.latest and self.latest.state in {*UNDECIDED, *IN_DOUBT, State.APPROVED}:
-            await self._ledger.note(self.latest, Event.INTERRUPTED, _STOPPED)
-        await self._ledger.catch_up()
+            await self._recorder.note(self.latest, Event.INTERRUPTED, _STOPPED)
+        await self._recorder.catch_up()
 
 
 def _cancel(*tasks: asyncio.Task[None] | None) -> None:

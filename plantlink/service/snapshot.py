@@ -9,7 +9,7 @@ from plantlink.model import Line, MoveTable, Schedule
 from plantlink.model.verdict import Verdict
 from plantlink.opcua import Status
 from plantlink.service.entry import Entry, Plan
-from plantlink.service.workflow import Event, State
+from plantlink.service.states import Event, State
 from plantlink.study import Explanation
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ import pytest
 from plantlink import read_line, validate
 from plantlink.files import read_schedule
 from plantlink.opcua.handshake.checksum import checksum
-from plantlink.service import State, export, load_config
-from plantlink.service.journal import read_journal
+from plantlink.service import State, load_config
+from plantlink.service.journal import export, read_journal
 from plantlink.web.users import Users
 from tests.plc import serve
 from tests.service.rig import approved, given, planned, service_for

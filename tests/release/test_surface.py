@@ -13,7 +13,7 @@ from plantlink.model.schedule import SCHEDULE_FORMAT
 from plantlink.opcua import TagMap
 from plantlink.service import Result, State
 from plantlink.service.config import CONFIG_FORMAT
-from plantlink.service.database import JOURNAL_FORMAT
+from plantlink.service.journal.database import JOURNAL_FORMAT
 from plantlink.web.users import USERS_FORMAT
 from tests.release.pages import ROOT, quoted, rows, section
 from tests.web.rig import open_site

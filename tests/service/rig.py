@@ -11,10 +11,10 @@ from functools import cache
 from plantlink.opcua import Endpoint
 from plantlink.service import Config, Event, Order, State
 from plantlink.service.config import WorkflowSettings
-from plantlink.service.database import Database
 from plantlink.service.journal import read_journal
+from plantlink.service.journal.database import Database
 from plantlink.service.service import open_service
-from plantlink.service.workflow import PLANNING
+from plantlink.service.states import PLANNING
 from plantlink.study import plan
 from tests.commands import PLANTLINK
 from tests.lines import load

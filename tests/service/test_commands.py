@@ -238,7 +238,7 @@ def test_no_text_can_forge_a_line_of_the_log():
 
 
 def test_a_service_leaves_compiling_to_a_child(tmp_path):
-    script = "from plantlink.service.compiling import load_solver; print(load_solver())"
+    script = "from plantlink.service.host.compiling import load_solver; print(load_solver())"
     rig.best()  # fills the cache
     for cache, loaded in [({}, "True"), ({"NUMBA_CACHE_DIR": str(tmp_path)}, "False")]:
         command = [sys.executable, "-c", script]

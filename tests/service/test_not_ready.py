@@ -9,9 +9,9 @@ import pytest
 from plantlink.errors import InputError
 from plantlink.opcua import Tag
 from plantlink.service import Event, JournalError, RefusedError, Result, State
-from plantlink.service.database import Database
-from plantlink.service.holdings import Holdings
+from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.journal import read_journal
+from plantlink.service.journal.database import Database
 from plantlink.service.service import open_service
 from tests.plc import table_writes, until
 from tests.service import rig
@@ -139,7 +139,7 @@ def test_a_journal_is_in_wal_mode_and_a_later_or_damaged_one_is_refused(tmp_path
 
 async def test_a_bug_in_the_polls_is_not_taken_for_ready(plc, tmp_path, monkeypatch, logs):
     async with service_for(plc, tmp_path) as service:
-        monkeypatch.setattr(Holdings, "settled", lambda _: 1 / 0)
+        monkeypatch.setattr(HeldTables, "settled", lambda _: 1 / 0)
         await until(lambda: "ZeroDivisionError" in service.snapshot().problem)
         monkeypatch.undo()
         await install(service, slow())

@@ -9,10 +9,10 @@ from contextlib import closing
 import pytest
 
 from plantlink.cli.console import console
-from plantlink.cli.one_pass import OnePass
+from plantlink.cli.terminal_request import TerminalRequest
 from plantlink.service import JournalError, remote
-from plantlink.service.database import Database
-from plantlink.service.folder import FolderLock
+from plantlink.service.host.lock import FolderLock
+from plantlink.service.journal.database import Database
 from plantlink.service.remote import RemoteService
 from tests.service import rig
 from tests.service.rig import flags, given, process, read_until, run, saved, service_for, slow
@@ -41,9 +41,9 @@ async def test_a_pass_that_is_overtaken_tells_what_became_of_it(plc, tmp_path, o
             await approve(entry_id, who)
 
         service.approve = overtaken
-        one_pass = OnePass(service, console())
-        await one_pass.run(given(slow()), yes=True)
-        assert (one_pass.to_document()["outcome"], one_pass.finish()) == (outcome, status)
+        request = TerminalRequest(service, console())
+        await request.run(given(slow()), yes=True)
+        assert (request.to_document()["outcome"], request.finish()) == (outcome, status)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")

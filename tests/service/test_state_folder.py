@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from plantlink.errors import InputError
-from plantlink.service.database import Database
-from plantlink.service.folder import FolderLock
+from plantlink.service.host.lock import FolderLock
+from plantlink.service.journal.database import Database
 from plantlink.service.remote import RemoteService
 from plantlink.web.users import Users
 

@@ -3,7 +3,7 @@
 import asyncio
 
 from plantlink.service import Event, Result, State
-from plantlink.service.ledger import Ledger
+from plantlink.service.journal.recorder import Recorder
 from tests.plc import until
 from tests.service import rig
 from tests.service.rig import fill, given, planned, service_for, slow, unwritable
@@ -58,7 +58,7 @@ async def test_a_change_that_the_journal_could_not_take_is_proposed_later(plc, t
 
 
 async def test_a_change_does_not_supersede_a_request_that_is_on_its_way(plc, tmp_path, monkeypatch):
-    open_entry = Ledger.open
+    open_entry = Recorder.open
 
     async def slow_disk(*arguments):
         monkeypatch.undo()
@@ -69,7 +69,7 @@ async def test_a_change_does_not_supersede_a_request_that_is_on_its_way(plc, tmp
 
     async with service_for(plc, tmp_path, serving=True) as service:
         await fill(service, plc)
-        monkeypatch.setattr(Ledger, "open", slow_disk)
+        monkeypatch.setattr(Recorder, "open", slow_disk)
         job = await rig.approved(service, await planned(service, given(slow())))
         assert job.entry.result is Result.ACCEPTED
         assert service.snapshot().events[Event.REQUESTED] == 2

@@ -1,6 +1,6 @@
 """The invariants of the transition table."""
 
-from plantlink.service.workflow import IN_DOUBT, TRANSITIONS, Event, Result, State
+from plantlink.service.states import IN_DOUBT, TRANSITIONS, Event, Result, State
 
 EDGES = [
     (state, event, *after) for state, row in TRANSITIONS.items() for event, after in row.items()

@@ -40,8 +40,8 @@ def command(
 ) -> None:
     """List who asked for which schedule and when, and what became of it."""
     from plantlink.files import replace_file
-    from plantlink.service import export, state_folder
-    from plantlink.service.journal import read_journal
+    from plantlink.service import state_folder
+    from plantlink.service.journal import export, read_journal
 
     if output and output.suffix.lower() not in export.FORMATS:
         raise InputError(Fault(str(output), "the history is written as .json or .csv"))
@@ -79,8 +79,8 @@ def _list(entries: list["Entry"]) -> None:
 
 
 def _show(journal: "Journal", entry: "Entry") -> None:
-    from plantlink.cli.one_pass import show_plan
     from plantlink.cli.show import print_rows, say
+    from plantlink.cli.terminal_request import show_plan
 
     out = console()
     say(out, f"Entry {entry.id}, for {entry.endpoint}: {entry.outcome.replace('_', ' ')}", "bold")

@@ -57,7 +57,7 @@ def command(
 
     from plantlink.cli.lifetime import run_to_exit
     from plantlink.cli.logs import configure_logs
-    from plantlink.cli.one_pass import OnePass
+    from plantlink.cli.terminal_request import TerminalRequest
     from plantlink.service import load_config, state_folder
 
     configure_logs(logging.ERROR)
@@ -69,14 +69,14 @@ def command(
     async def work() -> int:
         async with AsyncExitStack() as stack:
             service = await _service(stack, folder, settings, insecure)
-            one_pass = OnePass(service, console(stderr=as_json))
+            request = TerminalRequest(service, console(stderr=as_json))
             try:
-                await one_pass.run(order, yes=yes)
+                await request.run(order, yes=yes)
             except asyncio.CancelledError:
-                one_pass.interrupted()
+                request.interrupted()
             if as_json:
-                print_json(one_pass.to_document())
-            return one_pass.finish()
+                print_json(request.to_document())
+            return request.finish()
 
     run_to_exit(work(), if_stopped=ExitStatus.NO_SCHEDULE)
 
@@ -88,7 +88,7 @@ async def _service(
     import asyncio
     import time
 
-    from plantlink.service.folder import FolderInUseError
+    from plantlink.service.host.lock import FolderInUseError
     from plantlink.service.remote import RemoteService
     from plantlink.service.service import open_service
 

@@ -45,7 +45,7 @@ async def _serve(config: "Config", insecure: bool) -> int:
 
     import structlog
 
-    from plantlink.service import systemd
+    from plantlink.service.host import systemd
     from plantlink.service.service import open_service
     from plantlink.web import open_page
 

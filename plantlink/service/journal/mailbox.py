@@ -1,6 +1,8 @@
 """How the command line reaches a running service: by letters in the journal's file.
 
-Whoever may write to the state folder may therefore decide, and needs no port or password.
+Whoever may write to the state folder may therefore decide, and needs no port or password. The HTTP
+API cannot stand in: it wants a user's token and, on a network, a name and a certificate to trust,
+while `approve` and `reschedule` are promised to need the folder alone.
 A letter is taken at most once, and its sender withdraws it when nobody takes it.
 """
 
@@ -8,9 +10,9 @@ from contextlib import suppress
 from typing import Literal
 
 from plantlink.model.document import Value
-from plantlink.service.database import Database, JournalError
 from plantlink.service.entry import Order
-from plantlink.service.workflow import Result
+from plantlink.service.journal.database import Database, JournalError
+from plantlink.service.states import Result
 
 
 class Letter(Value):

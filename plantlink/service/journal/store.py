@@ -10,9 +10,9 @@ from pathlib import Path
 from plantlink.errors import InputError
 from plantlink.model import Line
 from plantlink.opcua import Intent
-from plantlink.service.database import JOURNAL_FORMAT, Database
 from plantlink.service.entry import Entry, Plan, Record
-from plantlink.service.workflow import Event, State
+from plantlink.service.journal.database import JOURNAL_FORMAT, Database
+from plantlink.service.states import Event, State
 from plantlink.study import Explanation
 
 _LARGEST_ID = 2**63 - 1

@@ -13,7 +13,7 @@ from plantlink.model.changes import line_changes
 from plantlink.opcua import ConnectionLostError, LineReading, Status
 from plantlink.opcua.controller import Controller, check_settings, connect, retry_delays
 from plantlink.service.config import Config
-from plantlink.service.holdings import Holdings
+from plantlink.service.controller.held_tables import HeldTables
 
 log = structlog.get_logger()
 
@@ -23,15 +23,15 @@ _RECHECK_SECONDS = 15.0  # for one that has a counter, which a careless edit may
 _STALE_SECONDS = 3.0
 
 
-class Watch:
-    def __init__(self, config: Config, holdings: Holdings, *, insecure: bool) -> None:
+class Poller:
+    def __init__(self, config: Config, tables: HeldTables, *, insecure: bool) -> None:
         self.controller: Controller | None = None
         self.fault: PlantlinkError | None = ControllerError("connecting to the controller")
         self.status: Status | None = None
         self.reading: LineReading | None = None
         self.seen_at: datetime | None = None
         self.connections = 0
-        self._config, self._holdings, self._insecure = config, holdings, insecure
+        self._config, self._tables, self._insecure = config, tables, insecure
         self._base = config.base_line()
         check_settings(config, self._base, insecure=insecure)
         self._looking = asyncio.Lock()
@@ -108,14 +108,14 @@ class Watch:
     async def _poll(self, controller: Controller, *, whole: bool = False) -> None:
         """A line that cannot be read is a fault, but no reason to give up the session."""
         async with self._looking:
-            settled = self._holdings.settled()
+            settled = self._tables.settled()
             status = await controller.read_status()
-            await self._holdings.reconcile(settled, status)
+            await self._tables.reconcile(settled, status)
             moved = not self.fault and self.reading and self.reading.revision != status.revision
             if whole or moved or time.monotonic() > self._reread:
                 await self._read_line(controller)
             if self.reading:
-                await self._holdings.judge(status, self.reading)
+                await self._tables.judge(status, self.reading)
             _log_news(self.status, status)
             self.status, self.seen_at, self._seen = status, datetime.now(UTC), time.monotonic()
 

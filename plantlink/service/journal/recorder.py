@@ -15,10 +15,10 @@ from typing import Any, Self, TypeVar
 import structlog
 
 from plantlink.opcua import Intent
-from plantlink.service.database import JournalError
 from plantlink.service.entry import Entry, Plan, Record, RefusedError
-from plantlink.service.journal import Journal
-from plantlink.service.workflow import TRANSITIONS, Event, Result, State
+from plantlink.service.journal.database import JournalError
+from plantlink.service.journal.store import Journal
+from plantlink.service.states import TRANSITIONS, Event, Result, State
 from plantlink.validation import ValidatedTable
 
 log = structlog.get_logger()
@@ -51,7 +51,7 @@ class Job:
         return self.entry.state
 
 
-class Ledger:
+class Recorder:
     def __init__(self, journal: Journal, endpoint: str, news: asyncio.Event) -> None:
         self.journal = journal
         self.problem = ""  # why the journal cannot be written

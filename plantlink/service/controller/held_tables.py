@@ -8,21 +8,21 @@ import structlog
 from plantlink.model.changes import line_changes
 from plantlink.model.verdict import Violation
 from plantlink.opcua import Fate, HeldTable, Intent, LineReading, ResultCode, Status
-from plantlink.service.foreign import schedule_of
-from plantlink.service.ledger import CONTROLLER, Job, Ledger
+from plantlink.service.controller.outside_schedules import schedule_of
+from plantlink.service.journal.recorder import CONTROLLER, Job, Recorder
 from plantlink.service.snapshot import Held
-from plantlink.service.workflow import IN_DOUBT, Event, State
+from plantlink.service.states import IN_DOUBT, Event, State
 from plantlink.validation import check_table
 
 log = structlog.get_logger()
 
 
-class Holdings:
-    def __init__(self, ledger: Ledger, job_of: Callable[[int], Job]) -> None:
+class HeldTables:
+    def __init__(self, recorder: Recorder, job_of: Callable[[int], Job]) -> None:
         self.active: Held | None = None
         self.waiting: Held | None = None
         self.alarm = ""
-        self._ledger, self._job_of = ledger, job_of
+        self._recorder, self._job_of = recorder, job_of
         self._jobs: dict[Intent, Job] = {}  # that the controller holds, or may hold
         self._foreign: set[Intent] = set()
         self._judged: object = None
@@ -48,7 +48,7 @@ class Holdings:
         """Record what this status says of one job's table."""
 
         async def note(event: Event, message: str) -> None:
-            await self._ledger.note(job, event, message, CONTROLLER)
+            await self._recorder.note(job, event, message, CONTROLLER)
 
         name = f"request {job.entry.request_id}"
         match fate := status.fate(job.entry.intent):
@@ -89,13 +89,13 @@ class Holdings:
         self.alarm = alarm
 
     async def _find(self, intent: Intent) -> Job | None:
-        if (entry := await asyncio.to_thread(self._ledger.journal.sender_of, intent)) is None:
+        if (entry := await asyncio.to_thread(self._recorder.journal.sender_of, intent)) is None:
             log.info("the controller holds another client's table", request=intent.request_id)
             self._foreign.add(intent)
             return None
         job = await asyncio.to_thread(self._job_of, entry.id)
         message = f"The controller holds request {intent.request_id} after all."
-        await self._ledger.note(job, Event.FOUND, message, CONTROLLER)
+        await self._recorder.note(job, Event.FOUND, message, CONTROLLER)
         self.follow(job)
         return job
 

@@ -20,9 +20,9 @@ from plantlink.model import Schedule
 from plantlink.model.document import Document, write_document
 from plantlink.model.duration import format_seconds
 from plantlink.service import Event, Order, Plan, Record, RefusedError, Result, State
-from plantlink.service.ledger import Job
+from plantlink.service.journal.recorder import Job
 from plantlink.service.remote import RemoteService
-from plantlink.service.workflow import PLANNING, UNDECIDED
+from plantlink.service.states import PLANNING, UNDECIDED
 
 if TYPE_CHECKING:
     from plantlink.service.service import Service
@@ -50,7 +50,7 @@ def whoami() -> str:
     return f"{name.encode(errors='replace').decode()} (command line)"
 
 
-class OnePass:
+class TerminalRequest:
     def __init__(self, service: "Service | RemoteService", out: Console, entry_id: int = 0) -> None:
         self._service, self._out, self._entry_id = service, out, entry_id
         self._told = len(self.job.records) if entry_id else 1  # the request itself is no news

@@ -3,26 +3,24 @@
 import asyncio
 import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import structlog
 
 from plantlink.errors import PlantlinkError
 from plantlink.opcua import Buttons, ConnectionLostError, Display, LineReading
 from plantlink.service.config import WorkflowSettings
-from plantlink.service.database import JournalError
-from plantlink.service.entry import RefusedError
+from plantlink.service.controller.poller import Poller
+from plantlink.service.entry import Order, RefusedError
 from plantlink.service.faults import fault_result
-from plantlink.service.ledger import PLANTLINK
-from plantlink.service.mailbox import Answer, Letter, Mailbox
-from plantlink.service.tasks import Tasks
-from plantlink.service.watch import Watch
-from plantlink.service.workflow import Result, State
-
-if TYPE_CHECKING:
-    from plantlink.service.service import Service
+from plantlink.service.host.tasks import Tasks
+from plantlink.service.journal.database import JournalError
+from plantlink.service.journal.mailbox import Answer, Letter, Mailbox
+from plantlink.service.journal.recorder import PLANTLINK
+from plantlink.service.snapshot import Snapshot
+from plantlink.service.states import Result, State
 
 log = structlog.get_logger()
 
@@ -30,10 +28,20 @@ _LETTER_SECONDS = 0.5
 _OPERATOR = "operator (HMI)"
 
 
+class Requests(Protocol):
+    """What a trigger may ask of the service."""
+
+    def snapshot(self) -> Snapshot: ...
+    async def request(self, who: str, order: Order | None = None) -> int: ...
+    async def request_if(self, needed: Callable[[], bool], who: str) -> int | None: ...
+    async def approve(self, entry_id: int, who: str) -> None: ...
+    async def reject(self, entry_id: int, who: str) -> None: ...
+
+
 class Triggers:
-    def __init__(self, service: "Service", watch: Watch, settings: WorkflowSettings) -> None:
+    def __init__(self, service: Requests, poller: Poller, settings: WorkflowSettings) -> None:
         self.warnings: tuple[str, ...] = ()
-        self._service, self._watch, self._settings = service, watch, settings
+        self._service, self._poller, self._settings = service, poller, settings
         self._unconfirmed = Buttons()  # dealt with, but the HMI may not know yet
         self._ticket = (0, 0)  # an entry, and the HMI's number for its proposal
         self._known: LineReading | None = None
@@ -58,12 +66,12 @@ class Triggers:
     async def _on_line_change(self) -> None:
         """A change counts as seen once a request covers it, so a refused one is made again."""
         if self._settings.on_line_change == "propose" and self._line_is_new():
-            reading = self._watch.reading
+            reading = self._poller.reading
             if await self._service.request_if(self._line_is_new, f"{PLANTLINK} (the line changed)"):
                 self._known = reading
 
     def _line_is_new(self) -> bool:
-        reading, snapshot = self._watch.reading, self._service.snapshot()
+        reading, snapshot = self._poller.reading, self._service.snapshot()
         if not (snapshot.ready and reading) or reading == self._known:
             return False
         if snapshot.state is State.READING:
@@ -75,7 +83,7 @@ class Triggers:
         return False
 
     async def _serve_hmi(self) -> None:
-        controller, status = self._watch.controller, self._watch.status
+        controller, status = self._poller.controller, self._poller.status
         if controller is None or status is None:
             return
         if status.buttons != Buttons() or self._unconfirmed != Buttons():
@@ -111,9 +119,9 @@ class Triggers:
             # Not the entry's id: a service with another journal would offer the same numbers.
             self._ticket = proposal.id, 1 + secrets.randbelow(2**31 - 1)
         result = entry.result if entry else Result.NONE
-        if self._watch.fault:
-            result = fault_result(self._watch.fault)
-        elif snapshot.problem != self._watch.problem:
+        if self._poller.fault:
+            result = fault_result(self._poller.fault)
+        elif snapshot.problem != self._poller.problem:
             result = Result.JOURNAL_FAULT
         active = snapshot.active.table if snapshot.active else None
         return Display(

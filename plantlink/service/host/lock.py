@@ -1,7 +1,9 @@
 """The state folder, and the lock that gives it one owner at a time.
 
 The lock is an open SQLite transaction: it works alike on Windows and POSIX, and the operating
-system lifts it when its holder dies, so there is never a stale lock to clear.
+system lifts it when its holder dies, so there is never a stale lock to clear. The `filelock`
+package would do as much, but with `flock`, which does not see this lock: after an upgrade, a
+command would take the folder from a service of release 1.0 that is still running.
 """
 
 import sqlite3

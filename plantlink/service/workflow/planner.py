@@ -13,14 +13,14 @@ from plantlink.model import MoveTable, Schedule
 from plantlink.model.duration import format_seconds
 from plantlink.model.verdict import Verdict
 from plantlink.opcua import Status
-from plantlink.service.compiling import compile_solver, load_solver
 from plantlink.service.config import WorkflowSettings
+from plantlink.service.controller.held_tables import HeldTables
+from plantlink.service.controller.outside_schedules import named
+from plantlink.service.controller.poller import Poller
 from plantlink.service.entry import Order, Plan
-from plantlink.service.foreign import named
-from plantlink.service.holdings import Holdings
-from plantlink.service.ledger import Job, Ledger
-from plantlink.service.watch import Watch
-from plantlink.service.workflow import Event
+from plantlink.service.host.compiling import compile_solver, load_solver
+from plantlink.service.journal.recorder import Job, Recorder
+from plantlink.service.states import Event
 from plantlink.validation import Rejected, ValidatedTable, changeover, validate
 
 if TYPE_CHECKING:
@@ -31,11 +31,11 @@ T = TypeVar("T")
 
 class Planner:
     def __init__(
-        self, settings: WorkflowSettings, ledger: Ledger, watch: Watch, holdings: Holdings
+        self, settings: WorkflowSettings, recorder: Recorder, poller: Poller, tables: HeldTables
     ) -> None:
         self.progress: Progress | None = None
-        self._settings, self._ledger = settings, ledger
-        self._watch, self._holdings = watch, holdings
+        self._settings, self._recorder = settings, recorder
+        self._poller, self._tables = poller, tables
         # Threads of their own: a solve keeps neither the journal nor another request waiting.
         self._solving = ThreadPoolExecutor(1, "solver")
         self._explaining = ThreadPoolExecutor(1, "explainer")
@@ -53,22 +53,22 @@ class Planner:
     async def propose(self, job: Job, order: Order) -> None:
         """Take a job to PROPOSED, or end it. A fault of the controller or the journal is raised."""
         self.progress = None
-        reading, _ = await self._watch.look()
-        active = self._holdings.active
+        reading, _ = await self._poller.look()
+        active = self._tables.active
         plan = Plan(
             line=reading.line,
             revision=reading.revision,
             grid_ms=reading.grid_ms,
             changes=active.changes if active else (),
         )
-        await self._ledger.commit(job, Event.READ, _line_summary(plan), plan=plan)
+        await self._recorder.commit(job, Event.READ, _line_summary(plan), plan=plan)
         try:
             await self._work_out(job, order, plan)
         except Rejected as rejection:
             plan = (job.plan or plan).model_copy(update={"verdict": rejection.verdict})
-            await self._ledger.note(job, Event.INVALID, str(rejection), plan=plan)
+            await self._recorder.note(job, Event.INVALID, str(rejection), plan=plan)
         except InputError as error:  # a schedule or a takt that is past a limit
-            await self._ledger.note(job, Event.INVALID, f"Rejected: {error}")
+            await self._recorder.note(job, Event.INVALID, f"Rejected: {error}")
 
     async def explain(self, plan: Plan) -> study.Explanation:
         limit = self._settings.time_limit
@@ -86,24 +86,26 @@ class Planner:
             schedule = await _in(self._solving, partial(self._solve, plan, order, takt_ms))
         plan = plan.model_copy(update={"schedule": schedule})
         if not schedule.moves and not order.schedule:
-            await self._ledger.note(job, Event.NO_SCHEDULE, _why_none(schedule, takt_ms), plan=plan)
+            await self._recorder.note(
+                job, Event.NO_SCHEDULE, _why_none(schedule, takt_ms), plan=plan
+            )
             return
-        await self._ledger.commit(job, Event.SOLVED, _schedule_summary(schedule), plan=plan)
+        await self._recorder.commit(job, Event.SOLVED, _schedule_summary(schedule), plan=plan)
 
         table = await asyncio.to_thread(ValidatedTable, plan.line, schedule, plan.grid_ms)
         plan = plan.model_copy(update={"verdict": table.verdict, "table": table.table})
-        if reason := needless(table.table, self._holdings, self._watch.status):
-            await self._ledger.note(job, Event.UNCHANGED, reason, plan=plan)
+        if reason := needless(table.table, self._tables, self._poller.status):
+            await self._recorder.note(job, Event.UNCHANGED, reason, plan=plan)
             return
-        old = self._holdings.active.table if self._holdings.active else None
+        old = self._tables.active.table if self._tables.active else None
         switch = await asyncio.to_thread(changeover, plan.line, old, table.table)
         plan = plan.model_copy(update={"changeover": switch})
         if not switch.valid:
             message = f"Rejected: in the changeover, {switch.violations[0]}."
-            await self._ledger.note(job, Event.INVALID, message, plan=plan)
+            await self._recorder.note(job, Event.INVALID, message, plan=plan)
             return
         job.table = table
-        await self._ledger.commit(job, Event.PROPOSED, table.verdict.summary, plan=plan)
+        await self._recorder.commit(job, Event.PROPOSED, table.verdict.summary, plan=plan)
 
     def _report(self, progress: "Progress") -> None:
         self.progress = progress
@@ -112,7 +114,7 @@ class Planner:
         self, plan: Plan, order: Order, takt_ms: int | None, stop: threading.Event
     ) -> Schedule:
         self.progress = None
-        held = self._holdings.waiting or self._holdings.active
+        held = self._tables.waiting or self._tables.active
         running = held.schedule if held else None
         if running and len(running.moves) != plan.line.move_count:
             running = None
@@ -130,13 +132,13 @@ class Planner:
         return schedule
 
 
-def needless(table: MoveTable, holdings: Holdings, status: Status | None) -> str:
+def needless(table: MoveTable, tables: HeldTables, status: Status | None) -> str:
     """Why this table need not be downloaded; empty if it must."""
-    last = holdings.waiting or holdings.active
+    last = tables.waiting or tables.active
     unanswered = status is None or status.request_id > status.ack_id
     if unanswered or last is None or last.table != table:
         return ""
-    role = "waiting to take over" if holdings.waiting else "active"
+    role = "waiting to take over" if tables.waiting else "active"
     return f"This table is already {role}, as request {last.request_id}. Nothing was written."
 
 

@@ -6,7 +6,7 @@ from plantlink.files.documents import json_bytes
 from plantlink.files.spreadsheets import csv_bytes
 from plantlink.model.document import Document, write_document
 from plantlink.service.entry import Entry, Plan
-from plantlink.service.journal import Journal
+from plantlink.service.journal.store import Journal
 
 HISTORY_FORMAT = 1
 
