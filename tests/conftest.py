@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from plantlink.cli.economy import start_lightly
+from plantlink.cli.garbage_collection import start_lightly
 
 start_lightly()
 

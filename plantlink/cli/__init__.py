@@ -8,7 +8,7 @@ import typer
 
 from plantlink import __version__
 from plantlink.cli.console import ExitStatus, fail
-from plantlink.cli.economy import start_lightly
+from plantlink.cli.garbage_collection import start_lightly
 from plantlink.cli.streams import tolerant
 from plantlink.errors import ControllerError, PlantlinkError
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from plantlink.cli.console import ExitStatus, console
-from plantlink.cli.economy import settle
+from plantlink.cli.garbage_collection import settle
 from plantlink.cli.show import say
 from plantlink.cli.terminal_request import TerminalRequest
 from plantlink.errors import InputError

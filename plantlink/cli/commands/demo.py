@@ -26,7 +26,7 @@ def command(
     import logging
 
     from plantlink.cli.demonstration import demonstrate
-    from plantlink.cli.lifetime import INTERRUPTED, run_to_exit
+    from plantlink.cli.graceful_exit import INTERRUPTED, run_to_exit
     from plantlink.cli.logs import configure_logs
 
     if http_port is not None and not serve:
