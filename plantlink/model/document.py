@@ -111,7 +111,7 @@ def _keys_at(kind: type[BaseModel], path: KeyPath) -> list[str]:
     fields = {field.alias or name: field for name, field in kind.model_fields.items()}
     keys = [key for key in path if isinstance(key, str)]
     if not keys:
-        return list(fields)
+        return [*fields, *getattr(kind, "shorthands", ())]
     annotation = fields[keys[0]].annotation if keys[0] in fields else None
     for inner in (annotation, *get_args(annotation)):
         if isinstance(inner, type) and issubclass(inner, BaseModel):

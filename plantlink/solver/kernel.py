@@ -26,10 +26,11 @@ def cache_folder() -> Path | None:
     """The first writable place for compiled kernels, or None.
 
     numba notices a change only in a kernel's own file, not in the kernels that it calls. So the
-    folder is named after the whole solver's source.
+    folder is named after the source of every module that deals with kernels.
     """
     package = Path(__file__).parent
-    source = b"".join(path.read_bytes() for path in sorted(package.rglob("*.py")))
+    sources = (path.read_bytes() for path in sorted(package.rglob("*.py")))
+    source = b"".join(text for text in sources if b"@kernel" in text or b"solver.kernel" in text)
     name = f"kernels-{hashlib.sha256(source).hexdigest()[:16]}"
     places = (
         os.environ.get("NUMBA_CACHE_DIR"),

@@ -5,6 +5,7 @@ from pydantic import ValidationError
 
 from plantlink.errors import InputError
 from plantlink.model import Line, Robot
+from plantlink.model.rail import Drive
 
 STATIONS = [
     {"name": "In", "position": 0, "lift": 3, "lower": 1},
@@ -36,7 +37,7 @@ def line(last=None, **keys):
     ],
 )
 def test_a_trip_is_a_trapezoid_or_a_triangle_rounded_up(robot, distance, ms):
-    assert Robot(**robot).run_ms(distance) == Robot(**robot).run_ms(distance, loaded=True) == ms
+    assert Drive(**robot).run_ms(distance) == ms
 
 
 def test_a_move_is_planned_for_the_slowest_member_of_a_pool():
@@ -86,13 +87,13 @@ def station(**keys):
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"format": 2}, "format: 2 is newer than this plantlink, which reads up to 1"),
+        ({"format": 3}, "format: 3 is newer than this plantlink, which reads up to 2"),
         ({"format": "1"}, "format: expected a whole number"),
         ({"rout": []}, "rout: unknown key; did you mean 'route'?"),
         ({"route": ROUTE[:1]}, "route: a route needs at least two steps"),
         ({"route": ROUTE * 251}, "route: 502 steps are more than the limit of 500"),
         ({"robots": []}, "robots: give the robot a speed"),
-        ({"robots": [{"speed": 1}] * 2}, "robots: plantlink schedules one robot, not 2"),
+        ({"robots": [{"speed": 1}] * 2}, "robot 2, name: robot 1 has the same name"),
         ({"robots": [{"speed": 0}]}, "robot, speed: must be greater"),
         ({"robots": [{"speed": 1e-8}]}, "robot, speed: a trip along the line would take over"),
         ({"last": {"station": "Outt"}}, "step 2 (Outt), station: unknown station 'Outt'; did you"),

@@ -29,7 +29,7 @@ def test_keys_of_other_tools_decide_nothing():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"format": 2}, "format: 2 is newer"),
+        ({"format": 3}, "format: 3 is newer"),
         ({"cycle_time": 0}, "needs a cycle_time above 0"),
         ({"moves": [MOVE, MOVE | {"start": -1}]}, "entry 2 of moves, start: a time cannot be"),
         ({"moves": [{"step": 0, "start": 0, "end": 1}]}, "dwell: this key is required"),
