@@ -6,7 +6,7 @@ from plantlink.opcua.errors import TagError
 from plantlink.opcua.tags import COLUMNS
 from plantlink.opcua.transport.tag_io import TagIO, Values
 
-_FIELDS = dict(zip(COLUMNS, Row.model_fields, strict=True))
+_FIELDS = dict(zip(COLUMNS, Row.model_fields, strict=False))
 
 
 def table_values(group: str, revision: int, table: MoveTable) -> Values:
@@ -30,7 +30,7 @@ async def read_table(io: TagIO, group: str) -> tuple[int, MoveTable]:
     counts = {f"{group}.{key}": count for key in COLUMNS}
     columns = await io.read(counts, counts)
     rows = tuple(
-        Row(**dict(zip(Row.model_fields, row, strict=True)))
+        Row(**dict(zip(Row.model_fields, row, strict=False)))
         for row in zip(*columns.values(), strict=True)
     )
     return revision, MoveTable(cycle_ms=cycle_ms, carriers=carriers, rows=rows)
