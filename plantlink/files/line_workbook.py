@@ -9,7 +9,6 @@ from plantlink.files.tables.rows import is_total
 from plantlink.files.tables.sheet import DASHES, text_value
 from plantlink.files.tables.sources import HELP_SHEET
 from plantlink.model import Line
-from plantlink.model.line import LINE_FORMAT
 
 _STEP_TIMES = ("Min (s)", "Max (s)", "Move (s)")
 
@@ -58,7 +57,7 @@ def _settings(line: Line) -> Rows:
         ["Loaded speed", _exact(robot.loaded_speed), "With a part; if empty, the same"],
         ["Acceleration", _exact(robot.acceleration), f"{per} squared; if empty, instant"],
         ["Delay (s)", _seconds(robot.delay_ms or None), "How much longer any trip may take"],
-        ["Format", LINE_FORMAT, "The version of this layout; leave it as it is"],
+        ["Format", line.to_document()["format"], "The version of this layout; leave it as it is"],
     ]
 
 

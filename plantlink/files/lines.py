@@ -71,7 +71,7 @@ def _read(path: Path, options: RobotOptions, notify: Notify) -> Line:
     document = (parse_json if is_json else parse_toml)(data, notify)
     if not isinstance(document, dict):
         return build_line(document, options, notify)
-    if "moves" in document and "route" not in document:
+    if "moves" in document and "stations" not in document:
         raise InputError("this is a schedule, not a line")
     if files := _named_files(document, path.parent):
         from plantlink.files.tables.reader import read_named_tables
@@ -88,5 +88,5 @@ def _named_files(document: Document, folder: Path) -> dict[str, Path]:
     return {
         key: folder / name.replace("\\", "/")
         for key, name in names.items()
-        if isinstance(name, str) and document.get("format", LINE_FORMAT) == LINE_FORMAT
+        if isinstance(name, str) and document.get("format", 1) in range(1, LINE_FORMAT + 1)
     }

@@ -1,7 +1,5 @@
 """Values for the robot that are given beside a line's file, and replace those in it."""
 
-from dataclasses import replace
-
 from plantlink.errors import Fault, InputError
 from plantlink.files.notes import Notify
 from plantlink.model import Line
@@ -15,12 +13,12 @@ def build_line(document: object, options: RobotOptions, notify: Notify) -> Line:
         match document.get("robots", []):
             case []:
                 document = document | {"robots": [options]}
-            case [dict(first), *others]:
-                document = document | {"robots": [first | options, *others]}
+            case list(robots) if all(isinstance(robot, dict) for robot in robots):
+                document = document | {"robots": [robot | options for robot in robots]}
     try:
         line = Line.from_document(document)
     except InputError as error:
-        raise InputError(*(_placed(fault, options) for fault in error.faults)) from None
+        raise InputError(*dict.fromkeys(_placed(f, options) for f in error.faults)) from None
     if line.travel and options.keys() - {"delay"}:
         notify("speeds and acceleration have no effect, since the line has measured travel times")
     return line
@@ -28,6 +26,6 @@ def build_line(document: object, options: RobotOptions, notify: Notify) -> Line:
 
 def _placed(fault: Fault, options: RobotOptions) -> Fault:
     match fault.path:
-        case ("robots", 0, str(key)) if key in options:
-            return replace(fault, place=f"--{key.replace('_', '-')}")
+        case ("robots", _, str(key)) if key in options:
+            return Fault(f"--{key.replace('_', '-')}", fault.cause)
     return fault
