@@ -4,13 +4,29 @@ Start at `plantlink.opcua.controller.connect`. The names here are settings and p
 importing them does not load asyncua.
 """
 
+from plantlink.opcua.abilities import Abilities
 from plantlink.opcua.errors import (
+    ActiveChangedError,
     ConnectionLostError,
     LineChangedError,
+    LineUnreachableError,
     OutcomeUnknownError,
     StoppedError,
     TableRefusedError,
     TagError,
+    UnsupportedTableError,
+)
+from plantlink.opcua.live import (
+    Ending,
+    Hold,
+    LoadPlace,
+    Phase,
+    Picture,
+    Progress,
+    RobotPlace,
+    Stay,
+    StayMark,
+    Stays,
 )
 from plantlink.opcua.tags import Tag, TagMap
 from plantlink.opcua.transport.settings import Endpoint, Link
@@ -21,31 +37,43 @@ from plantlink.opcua.values import (
     HeldTable,
     Intent,
     LineReading,
-    Picture,
     ResultCode,
     Stage,
     Status,
 )
 
 __all__ = [
+    "Abilities",
+    "ActiveChangedError",
     "Buttons",
     "ConnectionLostError",
     "Display",
+    "Ending",
     "Endpoint",
     "Fate",
     "HeldTable",
+    "Hold",
     "Intent",
     "LineChangedError",
     "LineReading",
+    "LineUnreachableError",
     "Link",
+    "LoadPlace",
     "OutcomeUnknownError",
+    "Phase",
     "Picture",
+    "Progress",
     "ResultCode",
+    "RobotPlace",
     "Stage",
     "Status",
+    "Stay",
+    "StayMark",
+    "Stays",
     "StoppedError",
     "TableRefusedError",
     "Tag",
     "TagError",
     "TagMap",
+    "UnsupportedTableError",
 ]

@@ -8,6 +8,10 @@ class ConnectionLostError(ControllerError):
     """The session is gone, or never opened. Leave the `connect` block and connect again."""
 
 
+class LineUnreachableError(ControllerError):
+    """The line's own controller does not answer. The robot's does, and the link keeps trying."""
+
+
 class TagError(InputError):
     """Tags are missing, of the wrong type or hold a bad value. The session is still good."""
 
@@ -22,6 +26,18 @@ class LineChangedError(ControllerError):
     def __init__(self, reading: LineReading) -> None:
         super().__init__("the line has changed since the table was approved")
         self.reading = reading
+
+
+class ActiveChangedError(ControllerError):
+    """The table that a changeover starts from is not the active one."""
+
+
+class UnsupportedTableError(ControllerError):
+    """The controller lacks a feature or the room. Nothing was written."""
+
+    def __init__(self, lacks: list[str]) -> None:
+        super().__init__("\n".join(lacks))
+        self.lacks = lacks
 
 
 class TableRefusedError(ControllerError):

@@ -1,9 +1,11 @@
 """What the link reads from a controller and hands to it, as plain immutable values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum, auto
 
 from plantlink.model import Line, MoveTable
+from plantlink.opcua.abilities import Abilities
+from plantlink.opcua.live import Picture, Progress
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class ResultCode(IntEnum):
     BAD_CHECKSUM = 3
     STALE_LINE = 4
     BAD_TABLE = 5
+    UNSUPPORTED = 6
 
     @classmethod
     def explain(cls, code: int) -> str:
@@ -52,13 +55,14 @@ class ResultCode(IntEnum):
 _MEANINGS: dict[int, str] = {
     ResultCode.NONE: "no answer yet",
     ResultCode.ACCEPTED: "accepted",
-    ResultCode.BAD_COUNT: "the number of rows does not fit the route",
+    ResultCode.BAD_COUNT: "the number of rows does not fit the route, or the room for them",
     ResultCode.BAD_CHECKSUM: (
         "the checksum is wrong: another client wrote to the staging area, "
         "or a unit in the tag map is not the controller's"
     ),
     ResultCode.STALE_LINE: "the line has a newer revision",
-    ResultCode.BAD_TABLE: "a row is out of order or out of range",
+    ResultCode.BAD_TABLE: "a row is out of order, out of range, off the grid or off its route",
+    ResultCode.UNSUPPORTED: "it lacks a feature that the table needs",
 }
 
 
@@ -66,37 +70,28 @@ class Fate(StrEnum):
     """What the controller's ids say of a download."""
 
     ACTIVE = auto()
-    WAITING = auto()  # accepted; it starts when the line has run out
+    WAITING = auto()  # accepted; it starts with its changeover, or when the line has run out
     PENDING = auto()  # committed, not answered yet: a stopped controller answers when it runs
     REFUSED = auto()  # `Status.result` says why
     OVERTAKEN = auto()  # another commit came after it, or took its id; it can never start now
+    WITHDRAWN = auto()  # dropped while it waited
+    LOST = auto()  # answered, but the controller holds neither it nor a later table
     NOT_COMMITTED = auto()
 
 
 @dataclass(frozen=True)
 class HeldTable:
-    """The waiting or the active table. `table` is None where its rows are not mapped."""
+    """The waiting or the active table. `table` is None if its rows are unmapped or in doubt."""
 
     request_id: int
     checksum: int
     table: MoveTable | None
+    follows: Intent | None = None  # the table that its changeover starts from
+    doubt: str | None = None  # why nobody can say what the controller runs under this id
 
     @property
     def intent(self) -> Intent:
         return Intent(self.request_id, self.checksum)
-
-
-@dataclass(frozen=True)
-class Picture:
-    """The line as the controller sees it. Stations count from 1; unmapped values are None."""
-
-    robot_source: int | None = None  # the robot travels from here
-    robot_target: int | None = None  # to here
-    robot_progress: float | None = None  # of that trip, from 0 to 1
-    robot_loaded: bool | None = None
-    parts: tuple[int, ...] | None = None  # in each station, once the line has been read
-    finished: int | None = None
-    scrapped: int | None = None
 
 
 @dataclass(frozen=True)
@@ -122,6 +117,7 @@ class Display:
     proposal_id: int = 0
     proposal_cycle_ms: int = 0
     window_alarm: bool = False
+    alarm: int = 0
 
 
 @dataclass(frozen=True)
@@ -138,11 +134,19 @@ class Status:
     active: HeldTable | None
     picture: Picture | None
     buttons: Buttons
+    abilities: Abilities = field(default_factory=Abilities)
+    unconfirmed: bool = False  # the controller asks whether the waiting table still fits the line
+    withdraw_id: int = 0
+    withdrawn_id: int = 0
+    progress: Progress | None = None
+    newest_stay: int | None = None
+    failing: tuple[str, ...] = ()  # tags whose features are out of use, and why
+    line_lost: str | None = None  # why the line's own controller cannot be reached
 
     @property
     def highest_id(self) -> int:
         held = (table.request_id for table in (self.waiting, self.active) if table)
-        return max(self.staged_id, self.request_id, self.ack_id, *held)
+        return max(self.staged_id, self.request_id, self.ack_id, self.withdraw_id, *held)
 
     def fate(self, intent: Intent) -> Fate:
         """An acknowledged id alone proves nothing: it may answer another client's table."""
@@ -152,6 +156,10 @@ class Status:
             return Fate.WAITING
         if self.ack_id == intent.request_id and self.result != ResultCode.ACCEPTED:
             return Fate.REFUSED
+        if self.withdrawn_id == intent.request_id:
+            return Fate.WITHDRAWN
         if self.ack_id >= intent.request_id:
-            return Fate.OVERTAKEN
+            later = [table.request_id for table in (self.waiting, self.active) if table]
+            later += [self.withdrawn_id] if self.active else []  # it may have replaced this one
+            return Fate.OVERTAKEN if max(later, default=0) >= intent.request_id else Fate.LOST
         return Fate.PENDING if self.request_id == intent.request_id else Fate.NOT_COMMITTED

@@ -8,9 +8,10 @@ from plantlink.opcua.errors import StoppedError, TagError
 from plantlink.opcua.handshake.checksum import checksum
 from plantlink.opcua.handshake.hmi import BUTTON_TAGS, buttons
 from plantlink.opcua.handshake.table_values import read_table
+from plantlink.opcua.live import Picture
 from plantlink.opcua.tags import LiveTags
 from plantlink.opcua.transport.tag_io import TagIO, Values
-from plantlink.opcua.values import HeldTable, Picture, Status
+from plantlink.opcua.values import HeldTable, Status
 
 POLL = 0.01  # seconds between two looks, while waiting for the controller's next scan
 
@@ -24,7 +25,7 @@ _IDS = (
     "active.id",
     "active.checksum",
 )
-_LIVE = tuple(f"live.{key}" for key in LiveTags.model_fields)
+_LIVE = tuple(f"live.{key}" for key, role in LiveTags.roles().items() if role.basic)
 _POLLED = (_HEARTBEAT, *_IDS, "staged.id", "line.revision", *_LIVE, *BUTTON_TAGS)
 _TRIES = 20
 

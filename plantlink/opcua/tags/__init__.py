@@ -1,13 +1,20 @@
-"""Which tags there are, and where a controller keeps them."""
+"""The tag map: which node holds each value, in which unit and in which shape."""
 
-from plantlink.opcua.tags.tag_map import (
-    COLUMNS,
-    CONTENTS,
-    NODE,
-    LiveTags,
-    Mapped,
-    Tag,
-    TagMap,
-)
+from plantlink.opcua.tags.groups import COLUMNS, CONTENTS, LiveTags
+from plantlink.opcua.tags.tag import NODE, Mapped, Role, Tag
+from plantlink.opcua.tags.tag_map import NAMINGS, Naming, TagMap
+from plantlink.opcua.tags.units import Kind
 
-__all__ = ["COLUMNS", "CONTENTS", "NODE", "LiveTags", "Mapped", "Tag", "TagMap"]
+__all__ = [
+    "COLUMNS",
+    "CONTENTS",
+    "NAMINGS",
+    "NODE",
+    "Kind",
+    "LiveTags",
+    "Mapped",
+    "Naming",
+    "Role",
+    "Tag",
+    "TagMap",
+]

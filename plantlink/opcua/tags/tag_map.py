@@ -1,256 +1,93 @@
-"""The tag map: which node holds each value, in which unit and in which shape."""
+"""The tag map: which node holds each value, and whole maps after a vendor's way of naming."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Annotated, ClassVar, Self
+from collections.abc import Mapping
+from typing import Any, NamedTuple, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from plantlink.errors import Fault, InputError
 from plantlink.model.document import Value
+from plantlink.opcua.tags import groups
+from plantlink.opcua.tags.tag import Group, Mapped, Role
 from plantlink.opcua.tags.units import Kind, scale
 
-DEFAULT_NAMESPACE = "urn:plantlink:plc"
-COLUMNS = ("from_step", "source", "target", "start", "duration", "lag")
-CONTENTS = ("revision", "count", "cycle", "carriers", *COLUMNS)
 
-NODE = re.compile(
-    r"(?:nsu=(?P<namespace>[^;]+);)?"
-    r"(?P<id>i=(?:[0-9]{1,10}|[0-9]*\{i\})|s=.+|g=[0-9a-fA-F-]{36}|b=[A-Za-z0-9+/=]+)"
-)
+class Naming(NamedTuple):
+    """How a server names the members of plantlink's structures."""
 
-
-class Tag(Value):
-    """One value's node. `{i}` in it, and `{j}` for a matrix, stand for one node per element."""
-
-    node: str
-    unit: str | None = None
-    first: int = Field(0, strict=True, ge=0, le=10**9)  # the index of the first entry in use
-    columns: int | None = Field(None, strict=True, ge=1, le=10**6)  # of a flat matrix
-    none: float = -1  # the value that says "no limit" or "not measured"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _may_be_just_a_node(cls, data: object) -> object:
-        if not isinstance(data, str | dict | Tag):
-            raise ValueError(f"expected a node id in quotes, or a table with one, not {data!r:.60}")
-        return {"node": data} if isinstance(data, str) else data
-
-    @field_validator("node")
-    @classmethod
-    def _is_a_node_id(cls, node: str) -> str:
-        if node.startswith("ns="):
-            raise ValueError(
-                "a namespace index changes when the server restarts: leave out ns=...; and set "
-                "tags.namespace to the URI, or begin the node with nsu=URI;"
-            )
-        if not NODE.fullmatch(node):
-            raise ValueError(f"expected a node id such as s=Line.Min or i=42, not {node!r:.100}")
-        return node
+    namespace: str
+    node: str  # with {group} and {key}
+    first_element: int | None = None  # each element of an array is a node, counted from this
 
 
-@dataclass(frozen=True)
-class Role:
-    """What plantlink expects of a tag, whatever the controller."""
-
-    kind: Kind
-    rank: int = 0  # 0 a scalar, 1 an array, 2 a matrix
-    written: bool = False
-    may_be_none: bool = False
-
-
-@dataclass(frozen=True)
-class Mapped:
-    """A tag with its name, such as "line.min_dwell", and its role."""
-
-    name: str
-    tag: Tag
-    role: Role
-    scale: Fraction
-
-    @property
-    def per_element(self) -> bool:
-        return "{i}" in self.tag.node
-
-    def element(self, *indexes: int) -> str:
-        """An entry as the controller counts it: "[3]"."""
-        return f"[{','.join(str(i + self.tag.first) for i in indexes)}]" if indexes else ""
-
-    def fault(self, cause: str, element: str = "") -> Fault:
-        path = ("tags", *self.name.split("."))
-        return Fault(f"tags.{self.name}{element} ({self.tag.node})", cause, path)
-
-
-Whole = Annotated[Tag | None, Role(Kind.WHOLE)]
-Wholes = Annotated[Tag | None, Role(Kind.WHOLE, 1)]
-Time = Annotated[Tag | None, Role(Kind.TIME)]
-Times = Annotated[Tag | None, Role(Kind.TIME, 1)]
-Text = Annotated[Tag | None, Role(Kind.TEXT)]
-Speed = Annotated[Tag | None, Role(Kind.SPEED)]
-WrittenWhole = Annotated[Tag | None, Role(Kind.WHOLE, written=True)]
-WrittenTime = Annotated[Tag | None, Role(Kind.TIME, written=True)]
-
-
-class Group(Value):
-    """Tags that belong together. A field without a default is required."""
-
-    together: ClassVar[tuple[tuple[str, ...], ...]] = ()  # each set is mapped whole or not at all
-
-    @classmethod
-    def roles(cls) -> dict[str, Role]:
-        return {key: field.metadata[0] for key, field in cls.model_fields.items()}
-
-    def tags(self) -> Iterator[tuple[str, Tag, Role]]:
-        roles = self.roles()
-        return ((key, tag, roles[key]) for key, tag in self if tag)
-
-    @model_validator(mode="after")
-    def _fits_the_roles(self) -> Self:
-        faults = [
-            Fault("", cause, (key,))
-            for key, tag, role in self.tags()
-            for cause in _misfits(tag, role)
-        ]
-        for keys in self.together:
-            if given := [key for key in keys if getattr(self, key)]:
-                cause = f"this key is required along with {given[0]}"
-                faults += [Fault("", cause, (key,)) for key in keys if key not in given]
-        if faults:
-            raise InputError(*faults)
-        return self
-
-
-def _misfits(tag: Tag, role: Role) -> Iterator[str]:
-    try:
-        scale(role.kind, tag.unit)
-    except ValueError as error:
-        yield str(error)
-    rows, columns = "{i}" in tag.node, "{j}" in tag.node
-    if role.rank == 0 and (rows or tag.first):
-        yield "this is a single value, so it takes neither {i} nor first"
-    if role.rank < 2 and (columns or tag.columns):
-        yield "only a matrix takes {j} or columns"
-    if role.rank == 2 and rows != columns and not (rows and tag.columns):
-        yield "a matrix with one node per element needs {i} and {j}, or {i} and columns"
-    if tag.none != -1 and not role.may_be_none:
-        yield "this value is always given, so it takes no none"
-
-
-class LineTags(Group):
-    """Whatever is left out comes from the line file."""
-
-    revision: Whole = None
-    name: Text = None
-    station_count: Whole = None
-    station_name: Annotated[Tag | None, Role(Kind.TEXT, 1)] = None
-    position: Annotated[Tag | None, Role(Kind.LENGTH, 1)] = None
-    lift: Times = None
-    lower: Times = None
-    capacity: Wholes = None
-    pool: Wholes = None
-    step_count: Whole = None
-    step_station: Wholes = None
-    min_dwell: Times = None
-    max_dwell: Annotated[Tag | None, Role(Kind.TIME, 1, may_be_none=True)] = None
-    move_time: Annotated[Tag | None, Role(Kind.TIME, 1, may_be_none=True)] = None
-    robot_name: Text = None
-    speed: Speed = None
-    loaded_speed: Speed = None
-    acceleration: Annotated[Tag | None, Role(Kind.ACCELERATION)] = None
-    delay: Time = None
-    travel: Annotated[Tag | None, Role(Kind.TIME, 2, may_be_none=True)] = None
-
-
-class HandshakeTags(Group):
-    heartbeat: Whole
-    resolution: Time = None
-    request_id: WrittenWhole
-    ack_id: Whole
-    result: Whole
-
-
-class TableTags(Group):
-    """The waiting or the active table. Its contents are optional."""
-
-    together: ClassVar[tuple[tuple[str, ...], ...]] = (CONTENTS,)
-
-    id: Whole
-    checksum: Whole
-    revision: Whole = None
-    count: Whole = None
-    cycle: Time = None
-    carriers: Whole = None
-    from_step: Wholes = None
-    source: Wholes = None
-    target: Wholes = None
-    start: Times = None
-    duration: Times = None
-    lag: Wholes = None
-
-
-class StagedTags(TableTags):
-    together = (("id", *CONTENTS),)
-
-    @classmethod
-    def roles(cls) -> dict[str, Role]:
-        return {key: Role(r.kind, r.rank, written=True) for key, r in super().roles().items()}
-
-
-class HmiTags(Group):
-    together = (
-        ("request", "request_done"),
-        ("approve", "reject", "proposal_id"),
-    )
-
-    request: Whole = None
-    request_done: WrittenWhole = None
-    approve: WrittenWhole = None
-    reject: WrittenWhole = None
-    heartbeat: WrittenWhole = None
-    state: WrittenWhole = None
-    result: WrittenWhole = None
-    cycle: WrittenTime = None
-    proposal_cycle: WrittenTime = None
-    proposal_id: WrittenWhole = None
-    window_alarm: Annotated[Tag | None, Role(Kind.FLAG, written=True)] = None
-
-
-class LiveTags(Group):
-    robot_source: Whole = None
-    robot_target: Whole = None
-    robot_progress: Annotated[Tag | None, Role(Kind.SHARE)] = None
-    robot_loaded: Annotated[Tag | None, Role(Kind.FLAG)] = None
-    parts: Wholes = None
-    finished: Whole = None
-    scrapped: Whole = None
+NAMINGS = {
+    "default": Naming("urn:plantlink:plc", "s={group}.{key}"),
+    "siemens": Naming("http://www.siemens.com/simatic-s7-opcua", 's="plantlink"."{group}"."{key}"'),
+    "codesys": Naming(
+        "CODESYSSPV3/3S/IecVarAccess", "s=|var|PLC.Application.plantlink.{group}.{key}", 1
+    ),
+}
 
 
 class TagMap(Value):
     """Only the tags that a map names are used: none is filled in from the default map."""
 
     namespace: str = Field(min_length=1)
-    line: LineTags = LineTags()
-    handshake: HandshakeTags
-    staged: StagedTags
-    waiting: TableTags
-    active: TableTags
-    hmi: HmiTags = HmiTags()
-    live: LiveTags = LiveTags()
+    line: groups.LineTags = groups.LineTags()
+    handshake: groups.HandshakeTags
+    staged: groups.StagedTags
+    waiting: groups.TableTags
+    active: groups.TableTags
+    hmi: groups.HmiTags = groups.HmiTags()
+    live: groups.LiveTags = groups.LiveTags()
+    robots: groups.RobotTags = groups.RobotTags()
+    loads: groups.LoadTags = groups.LoadTags()
+    stays: groups.StayTags = groups.StayTags()
+
+    @model_validator(mode="after")
+    def _shows_whole_tables(self) -> Self:
+        for name, held in (("waiting", self.waiting), ("active", self.active)):
+            if self.staged.extended and held.count and not held.extended:
+                cause = "this key is required along with count and staged.extended"
+                raise InputError(Fault("", cause, (name, "extended")))
+        return self
 
     @classmethod
     def default(cls) -> Self:
-        """The map of the virtual PLC: every tag, under its own name, with times in milliseconds."""
-        groups = {
-            name: {
-                key: {"node": f"s={name}.{key}", "unit": "ms" if role.kind is Kind.TIME else None}
-                for key, role in field.annotation.roles().items()
+        """The map of the virtual PLC."""
+        return cls.named(NAMINGS["default"])
+
+    @classmethod
+    def named(
+        cls, naming: Naming, changes: Mapping[str, Mapping[str, Any] | None] | None = None
+    ) -> Self:
+        """Every tag under its own name, in milliseconds; optional if a basic controller lacks it.
+
+        `changes` sets keys of single tags, such as "line.min_dwell". None leaves that tag out.
+        """
+        document: dict[str, Any] = {"namespace": naming.namespace}
+        for name, role in cls.roles().items():
+            group, key = name.split(".")
+            tag = {
+                "node": naming.node.format(group=group, key=key),
+                "unit": "ms" if role.kind is Kind.TIME else None,
+                "optional": not role.basic,
             }
+            if role.rank == 1 and naming.first_element is not None:
+                tag |= {"node": f"{tag['node']}[{{i}}]", "first": naming.first_element}
+            if (change := (changes or {}).get(name, {})) is not None:
+                document.setdefault(group, {})[key] = {**tag, **change}
+        return cls.model_validate(document)
+
+    @classmethod
+    def roles(cls) -> dict[str, Role]:
+        """Every tag that a map can hold, by name."""
+        return {
+            f"{name}.{key}": role
             for name, field in cls.model_fields.items()
             if isinstance(field.annotation, type) and issubclass(field.annotation, Group)
+            for key, role in field.annotation.roles().items()
         }
-        return cls.model_validate({"namespace": DEFAULT_NAMESPACE, **groups})
 
     def mapped(self) -> dict[str, Mapped]:
         """Every tag in the map, by name."""
@@ -260,3 +97,25 @@ class TagMap(Value):
             if isinstance(group, Group)
             for key, tag, role in group.tags()
         }
+
+    def to_toml(self) -> str:
+        """The text of a map's file, with a line for each tag."""
+        lines = [f"namespace = {_toml(self.namespace)}"]
+        for name, group in self:
+            if isinstance(group, Group) and (tags := list(group.tags())):
+                lines += ["", f"[{name}]"]
+                for key, tag, _ in tags:
+                    keys = tag.model_dump(exclude_defaults=True)
+                    table = ", ".join(f"{k} = {_toml(value)}" for k, value in keys.items())
+                    value = f"{{ {table} }}" if len(keys) > 1 else _toml(tag.node)
+                    lines.append(f"{key} = {value}")
+        return "\n".join(lines) + "\n"
+
+
+def _toml(value: str | float) -> str:
+    if not isinstance(value, str):
+        return str(value).lower()
+    if '"' in value and "'" not in value and value.isprintable():
+        return f"'{value}'"
+    plain = (c if c.isprintable() and c not in '"\\' else f"\\U{ord(c):08X}" for c in value)
+    return f'"{"".join(plain)}"'

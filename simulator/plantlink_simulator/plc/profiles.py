@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from plantlink_simulator.plc.memory import CHANGEOVER, LATER, PLANT, WITHDRAWAL
+
 
 class Type(NamedTuple):
     """A PLC type: the OPC UA built-in type that carries it, and what one count is worth."""
@@ -17,6 +19,7 @@ class Type(NamedTuple):
 _PLAIN = {
     "id": Type("UInt32"),
     "whole": Type("Int32"),
+    "long": Type("Int32"),
     "time": Type("Int64"),
     "real": Type("Double"),
     "flag": Type("Boolean"),
@@ -30,6 +33,8 @@ class Profile:
     node: str | None = "{group}.{key}"  # None numbers the nodes: 100000, 200000, ...
     types: Mapping[str, Type] = field(default_factory=dict)
     room: int = 0  # arrays are at least this long, whatever the line needs
+    rows_per_move: int = 16  # a table's room, for several parts a cycle and a changeover
+    features: int = PLANT | CHANGEOVER | WITHDRAWAL  # none without the tag that tells of them
     first_element: int | None = None  # gives each element a node, counted from this number
     matrix: Literal["rows", "flat", "elements"] = "rows"
     absent: tuple[str, ...] = ()  # tags that it lacks, by the start of their names
@@ -45,6 +50,7 @@ class Profile:
 
 PROFILES = {
     "default": Profile(),
+    "released": Profile(absent=tuple(LATER), rows_per_move=0),
     "siemens": Profile(
         namespace="http://www.siemens.com/simatic-s7-opcua",
         node='"plantlink"."{group}"."{key}"',
@@ -72,6 +78,7 @@ PROFILES = {
             "line.position": Type("Int32", 0.001),
         },
         room=64,
+        rows_per_move=6,
         first_element=1,
         matrix="flat",
         resolution_ms=20,

@@ -39,7 +39,7 @@ class VirtualPlc:
         self.time_scale = time_scale
         self.faults = Faults()
         self.traffic = Traffic()
-        self.memory = new_memory(document, profile.room)
+        self.memory = new_memory(document, profile.room, profile.rows_per_move)
         self.memory["handshake.resolution"] = profile.resolution_ms
         counted = not "line.revision".startswith(profile.absent)
         self.program = Program(document, self.memory, counted, report)
