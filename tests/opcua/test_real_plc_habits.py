@@ -225,8 +225,13 @@ async def test_12_after_packet_loss_a_call_ends_and_a_new_connection_works():
 
 async def test_13_uncertain_and_bad_values_are_refused_by_name():
     async with linked(ZINC) as (plc, controller):
-        plc.faults.statuses = {"line.lift": "UncertainLastUsableValue", "line.speed": "BadNoData"}
-        with pytest.raises(TagError, match=r"(?s)line.speed.*BadNoData.*line.lift.*UncertainLast"):
+        plc.faults.statuses = {
+            "line.lift": "UncertainLastUsableValue",
+            "line.speed": "BadNotReadable",
+        }
+        with pytest.raises(
+            TagError, match=r"(?s)line.speed.*BadNotReadable.*line.lift.*UncertainLast"
+        ):
             await download(controller)
         assert table_writes(plc) == 0
         plc.faults.statuses = {"line.lift": "GoodLocalOverride"}

@@ -32,7 +32,7 @@ async def test_a_vendor_type_is_looked_up_in_the_view_without_a_date(monkeypatch
 
 
 async def test_a_status_with_a_limit_flag_keeps_its_name(monkeypatch):
-    at_high_limit = StatusCodes.UncertainEngineeringUnitsExceeded | 0x600
+    at_high_limit = StatusCodes.BadOutOfRange | 0x600
     monkeypatch.setattr(StatusCodes, "AtHighLimit", at_high_limit, raising=False)
     async with linked(ZINC) as (plc, controller):
         plc.faults.statuses["line.min_dwell"] = "AtHighLimit"

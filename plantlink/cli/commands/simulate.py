@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plantlink.cli.console import ExitStatus
-from plantlink.cli.economy import settle
-from plantlink.cli.line_options import Acceleration, Delay, LineFile, LoadedSpeed, Speed, load_line
+from plantlink.cli.garbage_collection import settle
+from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
 from plantlink.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ class Make(StrEnum):
     CODESYS = auto()
 
 
+@with_line_options
 def command(
     line_file: LineFile,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 4840,
@@ -45,21 +46,19 @@ def command(
     user: Annotated[
         str | None, typer.Option(help=f"Demand this user, with the password in {_PASSWORD}.")
     ] = None,
-    speed: Speed = None,
-    loaded_speed: LoadedSpeed = None,
-    acceleration: Acceleration = None,
-    delay: Delay = None,
+    *,
+    line_options: LineOptions,
 ) -> None:
     """Run a virtual PLC for a line, on loopback, until Ctrl-C."""
     import structlog
 
-    from plantlink.cli.lifetime import run_to_exit
+    from plantlink.cli.graceful_exit import run_to_exit
     from plantlink.cli.logs import configure_logs
     from plantlink_simulator.plc import PROFILES, VirtualPlc
 
     if math.isnan(time_scale):
         raise InputError(Fault("--time-scale", "must be a number"))
-    line = load_line(line_file, speed, loaded_speed, acceleration, delay)
+    line = line_options.read(line_file)
     configure_logs()
     plc = VirtualPlc(
         line.to_document(),

@@ -1,10 +1,13 @@
 """Tags bound to one session: their nodes, types and shapes as this server has them."""
 
+import asyncio
 import math
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from typing import NamedTuple
 
 from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds
@@ -12,14 +15,22 @@ from asyncua.ua.object_ids import ObjectIds
 
 from plantlink.errors import Fault
 from plantlink.opcua.tags import NODE, Mapped
-from plantlink.opcua.transport.conversion import can_hold
-from plantlink.opcua.transport.session import Session, content, is_good, status_name
+from plantlink.opcua.transport.conversion import can_hold, text
+from plantlink.opcua.transport.session import (
+    RETRY_PAUSE,
+    Session,
+    content,
+    is_good,
+    may_mend,
+    status_name,
+)
 
 _ASKED = (
     AttributeIds.DataType,
     AttributeIds.ValueRank,
     AttributeIds.ArrayDimensions,
     AttributeIds.UserAccessLevel,
+    AttributeIds.BrowseName,
 )
 _SHAPES = ("a single value", "an array", "a matrix")
 _DEEPEST_SUBTYPE = 10
@@ -36,6 +47,12 @@ class Bound:
     dimensions: tuple[int, ...] = ()
     readable: bool = False
     writable: bool = False
+    browse_name: str | None = None
+
+    @property
+    def may_shift(self) -> bool:
+        """Whether a new PLC program may give the node's id to another variable."""
+        return self.node.NodeIdType != ua.NodeIdType.String
 
     @cached_property
     def node(self) -> ua.NodeId:
@@ -61,24 +78,62 @@ class Bound:
 
 async def bind(
     session: Session, namespace: str, tags: Sequence[Mapped]
-) -> tuple[dict[str, Bound], list[Fault]]:
-    """The tags that the server has, and every way in which the map and the server disagree."""
+) -> tuple[dict[str, Bound], dict[str, Fault]]:
+    """The tags that the server has, and for each tag how the map and the server disagree."""
     located, faults = _locate(session, namespace, tags)
-    answers = await session.read([(tag.node, asked) for tag in located for asked in _ASKED])
-    types: dict[ua.NodeId, ua.VariantType | None] = {}
-    bound = {}
-    for index, tag in enumerate(located):
-        declared, rank, dimensions, access = answers[index * 4 : index * 4 + 4]
-        if (data_type := content(declared)) is None:
-            faults.append(tag.mapped.fault(_absence(declared.StatusCode)))
+    answers = iter(await session.read([(tag.node, asked) for tag in located for asked in _ASKED]))
+    types = DataTypes(session)
+    bound: dict[str, Bound] = {}
+    ranks = {}
+    for tag in located:
+        declared, rank, dimensions, access, name = islice(answers, len(_ASKED))
+        if content(declared) is None:
+            status = status_name(declared.StatusCode) if declared.StatusCode else "no data type"
+            if not (
+                getattr(tag.mapped, "optional", False)
+                and status in ("BadNodeIdUnknown", "BadNodeIdInvalid")
+            ):
+                faults[tag.mapped.name] = tag.mapped.fault(_absence(status))
             continue
-        if data_type not in types:
-            types[data_type] = await _built_in(session, data_type)
-        described = await _describe(tag, types[data_type], content(dimensions), content(access))
-        bound[tag.mapped.name] = described
-        if cause := _mismatch(described, content(rank)):
-            faults.append(tag.mapped.fault(cause))
+        level, shape = 3 if content(access) is None else content(access), content(dimensions)
+        ranks[tag.mapped.name] = content(rank)
+        bound[tag.mapped.name] = replace(
+            tag,
+            data_type=(await types.resolve(content(declared))).built_in,
+            dimensions=tuple(shape) if shape and math.prod(shape) else (),
+            readable=bool(level & 1),
+            writable=bool(level & 2),
+            browse_name=browse_name(name),
+        )
+    vague = [tag for tag in bound.values() if _is_vague(tag)]
+    for tag, answer in zip(vague, await settled(session, [t.node for t in vague]), strict=True):
+        if answer.StatusCode and not is_good(answer.StatusCode):
+            faults[tag.mapped.name] = tag.mapped.fault(bad_status(answer.StatusCode))
+        elif answer.Value:
+            bound[tag.mapped.name] = _told_by(tag, answer.Value)
+    for key, tag in bound.items():
+        if cause := _mismatch(tag, ranks[key]):
+            faults.setdefault(key, tag.mapped.fault(cause))
     return bound, faults
+
+
+async def settled(session: Session, nodes: Sequence[ua.NodeId]) -> list[ua.DataValue]:
+    """The values, after waiting up to the time-out for those that may yet become Good."""
+    deadline = time.monotonic() + session.timeout
+    while True:
+        answers = await session.read([(node, AttributeIds.Value) for node in nodes])
+        if not any(map(may_mend, answers)) or time.monotonic() > deadline:
+            return answers
+        await asyncio.sleep(RETRY_PAUSE)
+
+
+def browse_name(answer: ua.DataValue) -> str | None:
+    name = content(answer)
+    return text(name.Name) if isinstance(name, ua.QualifiedName) else None
+
+
+def bad_status(status: ua.StatusCode) -> str:
+    return f"the controller gives it the status {status_name(status)}"
 
 
 def _parts(mapped: Mapped) -> dict[str, str]:
@@ -89,66 +144,74 @@ def _parts(mapped: Mapped) -> dict[str, str]:
 
 def _locate(
     session: Session, namespace: str, tags: Sequence[Mapped]
-) -> tuple[list[Bound], list[Fault]]:
-    located, faults = [], []
+) -> tuple[list[Bound], dict[str, Fault]]:
+    located, faults = [], {}
     for mapped in tags:
         uri = _parts(mapped)["namespace"] or namespace
         if uri not in session.namespaces:
             cause = f"{session.url} has no namespace {uri!r}: use one of {session.namespaces[1:]}"
-            faults.append(
-                Fault("tags.namespace", cause) if uri == namespace else mapped.fault(cause)
-            )
+            shared = uri == namespace
+            faults[mapped.name] = Fault("tags.namespace", cause) if shared else mapped.fault(cause)
             continue
         tag = Bound(mapped, session, session.namespaces.index(uri))
         try:
             ua.ua_binary.nodeid_to_binary(tag.node)
         except Exception:  # asyncua has no one error for a number, GUID or base64 out of range
-            faults.append(mapped.fault("is not a valid node id"))
+            faults[mapped.name] = mapped.fault("is not a valid node id")
         else:
             located.append(tag)
-    return located, list(dict.fromkeys(faults))
+    return located, faults
 
 
-def _absence(status: ua.StatusCode | None) -> str:
-    name = status_name(status) if status else "no data type"
+def _absence(name: str) -> str:
     if name == "BadAttributeIdInvalid":
         return "this node is not a variable: map the variable inside it"
     return f"the controller has no such variable ({name}): check the id, and that it is published"
 
 
-async def _built_in(session: Session, data_type: ua.NodeId) -> ua.VariantType | None:
-    """Follow a vendor's type, such as TIME, up to the built-in one that travels on the wire."""
-    parent: ua.NodeId | None = data_type
-    for _ in range(_DEEPEST_SUBTYPE):
-        if parent is None:
-            break
-        if parent.NamespaceIndex == 0 and isinstance(parent.Identifier, int):
-            if parent.Identifier == ObjectIds.Enumeration:
-                return ua.VariantType.Int32
-            if 0 < parent.Identifier < ObjectIds.BaseDataType:
-                return ua.VariantType(parent.Identifier)
-        parent = await session.supertype(parent)
-    return None
+class DataType(NamedTuple):
+    built_in: ua.VariantType  # the type on the wire; Null where the declaration leaves it open
+    lineage: tuple[ua.NodeId, ...]  # the declared type and its supertypes, short of that one
 
 
-async def _describe(
-    tag: Bound, data_type: ua.VariantType | None, dimensions: Any, access: int | None
-) -> Bound:
-    """Where the attributes leave the type or a written array's length open, the value tells."""
-    mapped = tag.mapped
-    shape = tuple(dimensions) if dimensions and math.prod(dimensions) else ()
-    padded = mapped.role.written and mapped.role.rank and not mapped.per_element
-    if data_type is None or (padded and not shape):
-        (answer,) = await tag.session.read([(tag.node, AttributeIds.Value)])
-        if answer.Value and is_good(answer.StatusCode):
-            data_type = data_type or answer.Value.VariantType
-            if isinstance(answer.Value.Value, list | bytes):
-                shape = tuple(answer.Value.Dimensions or [len(answer.Value.Value)])
-    level = 3 if access is None else access
-    data_type = data_type or ua.VariantType.Null
-    return Bound(
-        mapped, tag.session, tag.namespace, data_type, shape, bool(level & 1), bool(level & 2)
-    )
+class DataTypes:
+    """Follows a vendor's type, such as TIME, up to the built-in one, and asks only once."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._known: dict[ua.NodeId, DataType] = {}
+
+    async def resolve(self, declared: ua.NodeId, depth: int = _DEEPEST_SUBTYPE) -> DataType:
+        if declared.NamespaceIndex == 0 and isinstance(declared.Identifier, int):
+            if declared.Identifier == ObjectIds.Enumeration:
+                return DataType(ua.VariantType.Int32, ())
+            if 0 < declared.Identifier < ObjectIds.BaseDataType:
+                return DataType(ua.VariantType(declared.Identifier), ())
+        if declared not in self._known:
+            parents = await self._session.browse(declared, 1, ObjectIds.HasSubtype, forward=False)
+            above = DataType(ua.VariantType.Null, ())
+            if parents and depth:
+                above = await self.resolve(target(parents[0]), depth - 1)
+            self._known[declared] = DataType(above.built_in, (declared, *above.lineage))
+        return self._known[declared]
+
+
+def target(reference: ua.ReferenceDescription) -> ua.NodeId:
+    return ua.NodeId(reference.NodeId.Identifier, reference.NodeId.NamespaceIndex)
+
+
+def _is_vague(tag: Bound) -> bool:
+    """Whether the attributes leave the type or a written array's length open."""
+    padded = tag.mapped.role.written and tag.mapped.role.rank and not tag.mapped.per_element
+    return tag.data_type == ua.VariantType.Null or bool(padded and not tag.dimensions)
+
+
+def _told_by(tag: Bound, value: ua.Variant) -> Bound:
+    if tag.data_type == ua.VariantType.Null:
+        tag = replace(tag, data_type=value.VariantType)
+    if isinstance(value.Value, list | bytes):
+        tag = replace(tag, dimensions=tuple(value.Dimensions or [len(value.Value)]))
+    return tag
 
 
 def _mismatch(tag: Bound, rank: int | None) -> str | None:

@@ -31,11 +31,20 @@ def can_hold(data_type: VariantType, kind: Kind) -> bool:
     return data_type in _NUMBERS
 
 
+def text(raw: str | None) -> str:
+    """OPC UA says UTF-8, but many PLCs pass on the Windows-1252 bytes of their STRING."""
+    sent = (raw or "").encode(errors="surrogateescape")  # how asyncua keeps bytes it cannot read
+    try:
+        return sent.decode()
+    except UnicodeDecodeError:
+        return sent.decode("cp1252", errors="replace")
+
+
 def decode(mapped: Mapped, raw: Any, data_type: VariantType) -> Any:
     """A value in milliseconds or metres, or None where the tag holds its `none`."""
     kind = mapped.role.kind
     if kind is Kind.TEXT:
-        return raw or ""
+        return text(raw)
     number = _shortest(raw) if data_type == VariantType.Float else raw
     none = _float32(mapped.tag.none) if data_type == VariantType.Float else mapped.tag.none
     if mapped.role.may_be_none and raw == none:

@@ -7,8 +7,9 @@ everything that was resolved through it is thrown away with it.
 import asyncio
 import logging
 import os
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
+from datetime import datetime
 from typing import Any, TypeVar
 
 from asyncua import ua
@@ -19,14 +20,30 @@ from asyncua.ua.uaerrors import UaStatusCodeError
 
 from plantlink.errors import PlantlinkError
 from plantlink.opcua.errors import ConnectionLostError
+from plantlink.opcua.transport.conversion import text
 from plantlink.opcua.transport.security import Security
 
+RETRY_PAUSE = 0.05  # seconds before asking again for a value that may mend
 SESSION_TIMEOUT = 30  # seconds that a dead client holds one of the PLC's few sessions
 _USUAL_BATCH = 1000  # operations in a request, where the server names no lower limit
 _LIMITS = {
     "read": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead,
     "write": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite,
 }
+_TOO_MUCH = (
+    "BadTooManyOperations",
+    "BadRequestTooLarge",
+    "BadResponseTooLarge",
+    "BadEncodingLimitsExceeded",
+)
+_FINAL = (  # statuses of a value that no waiting mends
+    "BadNodeIdUnknown",
+    "BadNotReadable",
+    "BadUserAccessDenied",
+    "BadOutOfRange",
+    "BadDeviceFailure",
+    "BadSensorFailure",
+)
 _TRUST_US = "trust plantlink's certificate on the controller, and check its clock"
 _SIGN_IN = "check the user and the password"
 _ADVICE = {
@@ -41,6 +58,7 @@ _ADVICE = {
 }
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 
 class Session:
@@ -50,6 +68,7 @@ class Session:
         self.timeout = security.settings.timeout
         self.namespaces: list[str] = []
         self.limits: dict[str, int | None] = dict.fromkeys(_LIMITS)
+        self._batch = dict.fromkeys(_LIMITS, _USUAL_BATCH)
         self._lost: str | None = None
         self._open = False
         # The watchdog keeps an idle session alive. Its interval is also how long a stall may last.
@@ -68,7 +87,8 @@ class Session:
         self._open = True
         for name, node in _LIMITS.items():  # one at a time: the limits are not known yet
             self.limits[name] = await self._standard_value(node) or None
-        self.namespaces = await self._standard_value(ObjectIds.Server_NamespaceArray) or []
+        uris = await self._standard_value(ObjectIds.Server_NamespaceArray)
+        self.namespaces = list(map(text, uris or []))
 
     async def close(self) -> None:
         """Give the session back if the server still answers, and stop the client's tasks."""
@@ -84,50 +104,73 @@ class Session:
 
     async def read(self, items: Sequence[tuple[ua.NodeId, int]]) -> list[ua.DataValue]:
         """One attribute of each node, with its status."""
-        results: list[ua.DataValue] = []
-        for batch in self._batches(items, "read"):
+
+        def ask(batch: Sequence[tuple[ua.NodeId, int]]) -> Awaitable[list[ua.DataValue]]:
             request = ua.ReadParameters(
                 TimestampsToReturn=ua.TimestampsToReturn.Neither,
                 NodesToRead=[ua.ReadValueId(node, attribute) for node, attribute in batch],
             )
-            async with self._deadline("lost the connection to", self.timeout):
-                results += _one_each(await self._client.uaclient.read(request), batch)
-        return results
+            return self._client.uaclient.read(request)
+
+        return await self._in_batches("read", items, ask)
 
     async def write(self, items: Sequence[tuple[ua.NodeId, ua.Variant]]) -> list[ua.StatusCode]:
         """The values alone: many PLCs refuse a write that carries a status or a timestamp."""
-        results: list[ua.StatusCode] = []
-        for batch in self._batches(items, "write"):
-            values = [
-                ua.WriteValue(node, AttributeIds.Value, None, ua.DataValue(value, None))
-                for node, value in batch
-            ]
-            async with self._deadline("lost the connection to", self.timeout):
-                answers = await self._client.uaclient.write(ua.WriteParameters(values))
-                results += _one_each(answers, batch)
-        return results
-
-    async def supertype(self, data_type: ua.NodeId) -> ua.NodeId | None:
-        question = ua.BrowseDescription(
-            NodeId=data_type,
-            BrowseDirection=ua.BrowseDirection.Inverse,
-            ReferenceTypeId=ua.NodeId(ua.Int32(ObjectIds.HasSubtype)),
+        values = [
+            ua.WriteValue(node, AttributeIds.Value, None, ua.DataValue(value, None))
+            for node, value in items
+        ]
+        return await self._in_batches(
+            "write", values, lambda some: self._client.uaclient.write(ua.WriteParameters([*some]))
         )
+
+    async def browse(
+        self, node: ua.NodeId, most: int, reference: int, *, forward: bool = True
+    ) -> list[ua.ReferenceDescription]:
+        """Up to `most` references of one node. Small servers can continue only one list at once."""
+        direction = ua.BrowseDirection.Forward if forward else ua.BrowseDirection.Inverse
+        question = ua.BrowseDescription(node, direction, ua.NodeId(ua.Int32(reference)), True)
         # asyncua dates a view with the present moment, and strict servers know no such view.
-        view = ua.ViewDescription(Timestamp=ua.get_win_epoch())
+        request = ua.BrowseParameters(ua.ViewDescription(Timestamp=ua.get_win_epoch()))
+        request.NodesToBrowse = [question]
         async with self._deadline("lost the connection to", self.timeout):
-            request = ua.BrowseParameters(View=view, NodesToBrowse=[question])
             (result,) = await self._client.uaclient.browse(request)
-        parents = [reference.NodeId for reference in result.References or []]
-        return ua.NodeId(parents[0].Identifier, parents[0].NamespaceIndex) if parents else None
+        found = list(result.References or [])
+        while point := result.ContinuationPoint:
+            enough = len(found) >= most or not result.References
+            async with self._deadline("lost the connection to", self.timeout):
+                rest = ua.BrowseNextParameters(enough, [point])
+                results = await self._client.uaclient.browse_next(rest)
+            if enough or not results:
+                break
+            result = results[0]
+            found += result.References or []
+        return found[:most]
+
+    async def clock(self) -> datetime | None:
+        now = await self._standard_value(ObjectIds.Server_ServerStatus_CurrentTime)
+        return now if isinstance(now, datetime) else None
 
     async def _standard_value(self, number: int) -> Any:
         (answer,) = await self.read([(ua.NodeId(ua.Int32(number)), AttributeIds.Value)])
         return content(answer)
 
-    def _batches(self, items: Sequence[T], service: str) -> Iterator[Sequence[T]]:
-        size = min(self.limits[service] or _USUAL_BATCH, _USUAL_BATCH)
-        return (items[start : start + size] for start in range(0, len(items), size))
+    async def _in_batches(
+        self, service: str, items: Sequence[T], ask: Callable[[Sequence[T]], Awaitable[list[R]]]
+    ) -> list[R]:
+        """A server may have a limit that it does not publish, so halve a batch that it refuses."""
+        results: list[R] = []
+        while len(results) < len(items):
+            size = min(self.limits[service] or _USUAL_BATCH, self._batch[service])
+            batch = items[len(results) : len(results) + size]
+            async with self._deadline("lost the connection to", self.timeout):
+                try:
+                    results += _one_each(await ask(batch), batch)
+                except UaStatusCodeError as error:
+                    if len(batch) == 1 or status_name(ua.StatusCode(error.code)) not in _TOO_MUCH:
+                        raise
+                    self._batch[service] = len(batch) // 2
+        return results
 
     @asynccontextmanager
     async def _deadline(self, failure: str, seconds: float) -> AsyncIterator[None]:
@@ -168,6 +211,12 @@ def content(answer: ua.DataValue) -> Any:
 def is_good(status: ua.StatusCode | None) -> bool:
     """Neither Bad nor Uncertain. A server may leave a Good status out."""
     return status is None or status.value >> 30 == 0
+
+
+def may_mend(answer: ua.DataValue) -> bool:
+    """Whether it is worth asking again: a gateway has no Good value until it has polled the PLC."""
+    status = answer.StatusCode
+    return status is not None and not is_good(status) and status_name(status) not in _FINAL
 
 
 def status_name(status: ua.StatusCode) -> str:

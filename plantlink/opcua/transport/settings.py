@@ -90,6 +90,10 @@ class Link(Value):
         line = {"line_controller": self.line_controller} if self.line_controller else {}
         return {"controller": self.controller, **line}
 
+    def node_record(self) -> Path | None:
+        """The file that remembers which variable each numbered node was, if there is one."""
+        return None
+
     def endpoint_of(self, tag: str) -> str:
         """The key of the endpoint that serves a tag, such as "line.min_dwell"."""
         on_line = self.line_controller and tag.startswith(("line.", "hmi."))

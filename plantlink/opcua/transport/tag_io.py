@@ -1,9 +1,13 @@
-"""Read and write bound tags by name. A value is Good and of the right shape, or it is an error."""
+"""Read and write values by tag.
 
-import math
-from collections.abc import Iterable, Iterator, Mapping
+A value is Good, of the right shape and from the variable that was bound, or it is a fault.
+"""
+
+import asyncio
+import time
+from collections.abc import Iterable, Mapping
 from itertools import groupby, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds
@@ -11,23 +15,35 @@ from asyncua.ua.attribute_ids import AttributeIds
 from plantlink.errors import ControllerError, Fault
 from plantlink.opcua.errors import TagError
 from plantlink.opcua.transport.binding import Bound, bind
-from plantlink.opcua.transport.conversion import can_hold, decode, encode
-from plantlink.opcua.transport.session import Session, is_good, status_name
+from plantlink.opcua.transport.identity import Identities, read_as_bound
+from plantlink.opcua.transport.session import RETRY_PAUSE, Session, is_good, may_mend, status_name
 from plantlink.opcua.transport.settings import Link
+from plantlink.opcua.transport.shapes import value_of, variants_of
 
 Values = dict[str, Any]
-Write = tuple[Bound, ua.NodeId, ua.Variant]
+Counts = Mapping[str, int]
 
-_MOST_FAULTS = 5  # of one tag
+
+class Write(NamedTuple):
+    name: str
+    value: Any
+    exact: bool
 
 
 class TagIO:
     """The mapped tags of one link, over its open sessions."""
 
-    def __init__(self, link: Link, sessions: Mapping[str, Session]) -> None:
+    def __init__(self, link: Link, sessions: Mapping[str, Session], *, learn: bool = True) -> None:
+        """With `learn`, the link's record of numbered nodes gains those that are new."""
         self.bound: dict[str, Bound] = {}
         self._link = link
         self._sessions = sessions
+        self._identities = Identities(link, learn=learn)
+        self._unbound: dict[str, Fault] = {}
+        self._unread: dict[str, Fault] = {}
+        self._unwritten: dict[str, Fault] = {}
+        self._bad_since: dict[str, float] = {}
+        self._woken = False
 
     def __contains__(self, name: str) -> bool:
         return name in self.bound
@@ -35,159 +51,145 @@ class TagIO:
     def __getitem__(self, name: str) -> Bound:
         return self.bound[name]
 
-    async def bind(self, prefix: str = "") -> None:
-        """Look up the tags whose names start with `prefix`. Those that exist stay, even so."""
-        tags = [tag for tag in self._link.tags.mapped().values() if tag.name.startswith(prefix)]
-        faults = []
-        for key, session in self._sessions.items():
-            there = [tag for tag in tags if self._link.endpoint_of(tag.name) == key]
-            bound, found = await bind(session, self._link.tags.namespace, there)
-            self.bound |= bound
-            faults += found
-        if faults:
-            raise TagError(*faults)
+    @property
+    def failing(self) -> dict[str, Fault]:
+        """The tags that plantlink does without for now, and why."""
+        return self._unbound | self._unread | self._unwritten
 
-    async def read(self, names: Iterable[str], counts: Mapping[str, int] | None = None) -> Values:
-        """The mapped ones among `names`. An array gives its first `counts[name]` entries."""
-        counts = counts or {}
-        tags = [self.bound[name] for name in names if name in self.bound]
-        values: Values = {}
-        faults: list[Fault] = []
-        for session in self._sessions.values():
-            nodes = [
-                (t, t.nodes(counts.get(t.mapped.name, 1))) for t in tags if t.session is session
-            ]
-            asked = [(node, AttributeIds.Value) for _, some in nodes for node in some]
-            answers = iter(await session.read(asked))
-            for tag, some in nodes:
-                name = tag.mapped.name
-                try:
-                    values[name] = _value(tag, list(islice(answers, len(some))), counts.get(name))
-                except TagError as error:
-                    faults += error.faults
+    async def bind(self, prefix: str = "") -> None:
+        """Look up the tags whose names start with `prefix`. Those that exist stay, even so.
+
+        A dispensable tag with a fault is left unbound, and is in `failing`.
+        """
+        link = self._link
+        tags = [tag for tag in link.tags.mapped().values() if tag.name.startswith(prefix)]
+        found: dict[str, Bound] = {}
+        faults: dict[str, Fault] = {}
+        for key, session in list(self._sessions.items()):
+            there = [tag for tag in tags if link.endpoint_of(tag.name) == key]
+            bound, wrong = await bind(session, link.tags.namespace, there)
+            found |= bound
+            faults |= wrong
+            for tag in there:
+                self._unbound.pop(tag.name, None)
+                if getattr(tag, "dispensable", False) and tag.name in wrong:
+                    self._unbound[tag.name] = faults.pop(tag.name)
+                    self.bound.pop(tag.name, None)
+        faults |= (strangers := await self._identities.check(found, sound=not faults))
+        if not strangers:
+            self.bound |= {name: tag for name, tag in found.items() if name not in self._unbound}
         if faults:
-            raise TagError(*faults)
+            raise TagError(*dict.fromkeys(faults.values()))
+
+    async def read(self, names: Iterable[str], counts: Counts | None = None) -> Values:
+        """The mapped ones among `names`. An array gives its first `counts[name]` entries.
+
+        A tag that turns Bad or Uncertain is given the endpoint's time-out to recover, once.
+        """
+        names = list(names)
+        while True:
+            values, errors = await self._read(names, counts or {})
+            if not errors:
+                return values
+            if not all(map(self._may_recover, errors)):
+                raise TagError(*(fault for error in errors.values() for fault in error.faults))
+            if not self._woken:  # a gateway polls a tag only once somebody has asked for it
+                self._woken = True
+                await self._read(self.bound, {})
+            await asyncio.sleep(RETRY_PAUSE)
+
+    async def read_optional(self, names: Iterable[str], counts: Counts | None = None) -> Values:
+        """Without waiting. A tag with a fault is left out, and in `failing` until it recovers."""
+        values, errors = await self._read(names, counts or {})
+        self._unread = {name: fault for name, fault in self._unread.items() if name not in values}
+        self._unread |= {name: error.faults[0] for name, error in errors.items()}
         return values
 
     def prepare(self, values: Values, *, exact: bool = True) -> list[Write]:
-        """Encode the mapped ones among `values`, or name every tag that cannot hold its value."""
-        writes, faults = [], []
-        for name, value in values.items():
-            if tag := self.bound.get(name):
-                try:
-                    writes += [(tag, *write) for write in _variants(tag, value, exact)]
-                except ValueError as error:
-                    faults.append(tag.mapped.fault(str(error)))
-        if faults:
-            raise TagError(*faults)
+        """The writes for the mapped ones among `values`, or each tag that cannot hold its value."""
+        writes = [Write(name, value, exact) for name, value in values.items() if name in self.bound]
+        if faults := self._encode(writes)[1]:
+            raise TagError(*faults.values())
         return writes
 
     async def write(self, writes: Iterable[Write]) -> bool:
         """Whether the values have arrived. A gateway may answer while they are on their way."""
-        arrived = True
-        for session, group in groupby(writes, key=lambda write: write[0].session):
-            batch = list(group)
-            statuses = await session.write([(node, value) for _, node, value in batch])
-            refused = {
-                tag.mapped.name: tag.mapped.fault(
-                    f"the controller refused the write: {status_name(status)}"
-                )
-                for (tag, _, _), status in zip(batch, statuses, strict=True)
-                if not is_good(status)
-            }
-            if refused:
-                raise ControllerError("\n".join(map(str, refused.values())))
-            arrived &= "GoodCompletesAsynchronously" not in map(status_name, statuses)
+        arrived, refused = await self._write(list(writes))
+        if refused:
+            raise ControllerError("\n".join(map(str, refused.values())))
         return arrived
 
+    async def write_optional(self, values: Values, *, exact: bool = False) -> None:
+        """Write those that can be written. The others are in `failing` until a write succeeds."""
+        writes = [Write(name, value, exact) for name, value in values.items() if name in self.bound]
+        refused = (await self._write(writes))[1]
+        self._unwritten = {n: f for n, f in self._unwritten.items() if n not in values} | refused
 
-def _value(tag: Bound, answers: list[ua.DataValue], count: int | None) -> Any:
-    mapped, rank = tag.mapped, tag.mapped.role.rank
-    variants = [_variant(tag, answer, index) for index, answer in enumerate(answers)]
-    if rank == 0 or mapped.per_element:
-        if any(variant.is_array for variant in variants):
-            raise TagError(mapped.fault("is an array, but must be a single value"))
-        raw = [variant.Value for variant in variants]
-    else:
-        raw = _entries(tag, variants[0], count)
-    data_type = variants[0].VariantType if variants else tag.data_type
-    side = math.isqrt(len(raw))
-    faults: list[Fault] = []
-    known: dict[Any, Any] = {}  # a large matrix repeats few values, and exact conversion is slow
-    for index, entry in enumerate(raw):
-        try:
-            if entry not in known:
-                known[entry] = decode(mapped, entry, data_type)
-        except ValueError as error:
-            place = divmod(index, side) if rank == 2 else (index,)
-            faults.append(mapped.fault(str(error), mapped.element(*place[:rank])))
-    if faults:
-        raise TagError(*faults[:_MOST_FAULTS])
-    values = [known[entry] for entry in raw]
-    if rank == 2:
-        return [values[row * side : (row + 1) * side] for row in range(side)]
-    return values if rank else values[0]
+    async def _read(
+        self, names: Iterable[str], counts: Counts
+    ) -> tuple[Values, dict[str, TagError]]:
+        tags = [self.bound[name] for name in names if name in self.bound]
+        values: Values = {}
+        errors = {}
+        for session in list(self._sessions.values()):
+            there = [tag for tag in tags if tag.session is session]
+            nodes = [tag.nodes(counts.get(tag.mapped.name, 1)) for tag in there]
+            asked = [(node, AttributeIds.Value) for some in nodes for node in some]
+            answers = iter(await read_as_bound(session, asked, there))
+            for tag, some in zip(there, nodes, strict=True):
+                name, own = tag.mapped.name, list(islice(answers, len(some)))
+                if any(map(may_mend, own)):
+                    self._bad_since.setdefault(name, time.monotonic())
+                else:
+                    self._bad_since.pop(name, None)
+                try:
+                    values[name] = value_of(tag, own, counts.get(name))
+                except TagError as error:
+                    errors[name] = error
+        return values, errors
 
+    def _may_recover(self, name: str) -> bool:
+        since = self._bad_since.get(name)
+        return since is not None and time.monotonic() < since + self.bound[name].session.timeout
 
-def _variant(tag: Bound, answer: ua.DataValue, index: int) -> ua.Variant:
-    mapped, variant = tag.mapped, answer.Value
-    element = mapped.element(index) if mapped.per_element and mapped.role.rank == 1 else ""
-    if answer.StatusCode and not is_good(answer.StatusCode):
-        cause = f"the controller gives it the status {status_name(answer.StatusCode)}"
-        raise TagError(mapped.fault(cause, element))
-    if variant is None or variant.VariantType == ua.VariantType.Null:
-        raise TagError(mapped.fault("has no value", element))
-    if variant.VariantType == ua.VariantType.ByteString:  # how some servers send an array of USINT
-        variant = ua.Variant(list(variant.Value or b""), ua.VariantType.Byte)
-    if not can_hold(variant.VariantType, mapped.role.kind):
-        cause = f"is of type {variant.VariantType.name}, but must hold {mapped.role.kind.value}"
-        raise TagError(mapped.fault(cause, element))
-    return variant
+    async def _write(
+        self, writes: list[Write], *, again: bool = True
+    ) -> tuple[bool, dict[str, Fault]]:
+        """An online change may give a tag another type or length: write it again as it now is."""
+        encoded, refused = self._encode(writes)
+        arrived = True
+        for session, group in groupby(encoded, key=lambda item: item[0].session):
+            batch = list(group)
+            there = [tag for tag in self.bound.values() if tag.session is session]
+            await read_as_bound(session, [], there)
+            statuses = await session.write([(node, value) for _, node, value in batch])
+            for (tag, _, _), status in zip(batch, statuses, strict=True):
+                if not is_good(status):
+                    cause = f"the controller refused the write: {status_name(status)}"
+                    refused[tag.mapped.name] = tag.mapped.fault(cause)
+            arrived &= "GoodCompletesAsynchronously" not in map(status_name, statuses)
+        if again and (changed := {name for name in refused if await self._has_changed(name)}):
+            done, still = await self._write([w for w in writes if w.name in changed], again=False)
+            return arrived and done, {n: refused[n] for n in refused if n not in changed} | still
+        return arrived, refused
 
+    async def _has_changed(self, name: str) -> bool:
+        old = self.bound[name]
+        bound, faults = await bind(old.session, self._link.tags.namespace, [old.mapped])
+        new = bound.get(name, old)
+        if faults or new == old or (old.may_shift and new.browse_name != old.browse_name):
+            return False
+        self.bound[name] = new
+        return True
 
-def _entries(tag: Bound, variant: ua.Variant, count: int | None) -> list[Any]:
-    """The part of an array that is in use; a matrix row after row. No count means all of it."""
-    mapped, first = tag.mapped, tag.mapped.tag.first
-    if not variant.is_array:
-        raise TagError(mapped.fault("is a single value, but must be an array"))
-    entries: list[Any] = variant.Value or []
-    if mapped.role.rank == 1:
-        if entries and isinstance(entries[0], list):
-            raise TagError(mapped.fault("is a matrix, but must be an array"))
-        rows = [entries[first:]]
-    elif entries and isinstance(entries[0], list):
-        rows = [row[first:] for row in entries[first:]]
-    elif len(tag.dimensions) == 2 and math.prod(tag.dimensions) == len(entries):
-        rows = [row[first:] for row in _rows(entries, tag.dimensions[1])[first:]]
-    else:
-        columns = mapped.tag.columns or math.isqrt(len(entries) - first)
-        if not mapped.tag.columns and columns**2 != len(entries) - first:
-            cause = f"is a flat matrix of {len(entries)} entries: give its columns in the map"
-            raise TagError(mapped.fault(cause))
-        rows = _rows(entries[first:], columns)
-    room = min(len(row) for row in rows) if rows else 0
-    room = min(room, len(rows)) if mapped.role.rank == 2 else room
-    if count is not None and count > room:
-        raise TagError(mapped.fault(f"has room for {room} entries, but {count} are in use"))
-    used = room if count is None else count
-    return [entry for row in rows[: used if mapped.role.rank == 2 else 1] for entry in row[:used]]
-
-
-def _rows(entries: list[Any], columns: int) -> list[list[Any]]:
-    starts = range(0, len(entries) - columns + 1, columns) if columns else ()
-    return [entries[start : start + columns] for start in starts]
-
-
-def _variants(tag: Bound, value: Any, exact: bool) -> Iterator[tuple[ua.NodeId, ua.Variant]]:
-    mapped = tag.mapped
-    entries = list(value) if mapped.role.rank else [value]
-    if mapped.role.rank and not mapped.per_element:
-        room = math.prod(tag.dimensions) - mapped.tag.first if tag.dimensions else len(entries)
-        if len(entries) > room:
-            raise ValueError(f"has room for {room} rows, but the table has {len(entries)}")
-        padded = [0] * mapped.tag.first + entries + [0] * (room - len(entries))
-        raw = [encode(mapped, entry, tag.data_type) for entry in padded]
-        yield tag.node, ua.Variant(raw, tag.data_type)
-        return
-    for node, entry in zip(tag.nodes(len(entries)), entries, strict=True):
-        yield node, ua.Variant(encode(mapped, entry, tag.data_type, exact=exact), tag.data_type)
+    def _encode(
+        self, writes: list[Write]
+    ) -> tuple[list[tuple[Bound, ua.NodeId, ua.Variant]], dict[str, Fault]]:
+        encoded, faults = [], {}
+        for name, value, exact in writes:
+            tag = self.bound[name]
+            try:
+                encoded += [(tag, *variant) for variant in variants_of(tag, value, exact)]
+            except ValueError as error:
+                faults[name] = tag.mapped.fault(str(error))
+        return encoded, faults

@@ -136,10 +136,6 @@ def add_standard_nodes(space: AddressSpace, namespaces: list[str], most_operatio
             space, standard(path), name, standard(parent), standard(data_type), shape
         )
         held.value = ua.DataValue(ua.Variant(value))
-    clock = standard("Server_ServerStatus_CurrentTime")
-    space.set_attribute_value_callback(
-        clock, AttributeIds.Value, lambda *_: ua.DataValue(ua.Variant(datetime.now(UTC)))
-    )
 
 
 def _set(node: NodeData, **attributes: Any) -> None:

@@ -6,6 +6,7 @@ import time
 from collections import Counter
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +17,12 @@ from asyncua.server.internal_server import InternalServer
 from asyncua.server.internal_session import InternalSession
 from asyncua.server.server import Server
 from asyncua.server.user_managers import UserManager
+from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.status_codes import StatusCodes
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from plantlink_simulator.plc.address_space import add_standard_nodes
+from plantlink_simulator.plc.address_space import add_standard_nodes, standard
 from plantlink_simulator.plc.faults import Faults
 from plantlink_simulator.plc.memory import Memory
 from plantlink_simulator.plc.profiles import Profile
@@ -75,6 +77,11 @@ class PlcServer(InternalServer):
             setup.profile.namespace,
         ]
         add_standard_nodes(self.aspace, self._namespaces, setup.profile.most_operations)
+        self.aspace.set_attribute_value_callback(
+            standard("Server_ServerStatus_CurrentTime"),
+            AttributeIds.Value,
+            lambda *_: ua.DataValue(ua.Variant(datetime.now(UTC) + setup.faults.clock_error)),
+        )
         index = len(self._namespaces) - 1
         self.variables = Variables(self.aspace, index, setup.memory, setup.profile, setup.faults)
         self._server = Server(self)
@@ -171,9 +178,11 @@ class _Session(InternalSession):
         return results
 
     def _admit(self, operations: int) -> Setup:
-        if 0 < self.iserver.setup.profile.most_operations < operations:
+        setup = self.iserver.setup
+        if 0 < (setup.faults.unpublished_limit or setup.profile.most_operations) < operations:
             raise ServiceError(StatusCodes.BadTooManyOperations)
-        return self.iserver.setup
+        self.iserver.variables.follow_online_change()
+        return setup
 
 
 class _Users(UserManager):

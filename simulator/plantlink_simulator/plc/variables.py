@@ -2,8 +2,10 @@
 
 import math
 import struct
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from asyncua import ua
@@ -39,8 +41,29 @@ class Variables:
         self._space, self._namespace = space, namespace
         self._memory, self._profile, self._faults = memory, profile, faults
         self._vendor_types: dict[Type, ua.NodeId] = {}
-        for number, name in enumerate(DECLARATIONS, start=1):
-            if not name.startswith(profile.absent):
+        self._first_read: dict[str, float] = {}
+        self._program: object = None
+        self._folders: set[ua.NodeId] = set()
+        self.follow_online_change()
+
+    def follow_online_change(self) -> None:
+        """Lay the variables out anew if the faults ask for other types or numbers."""
+        program = dict(self._faults.types), self._faults.inserted_before
+        if program == self._program:
+            return
+        self._program = program
+        for references in (self._space[folder].references for folder in self._folders):
+            for reference in (r for r in references if r.IsForward):
+                del self._space[reference.NodeId]
+            references[:] = [r for r in references if not r.IsForward]
+        self.by_node.clear()
+        numbers = count(1)
+        for name in DECLARATIONS:
+            if name == self._faults.inserted_before:
+                spare, folder = self._node(next(numbers) * 100_000), self._folder(name)
+                add_variable(self._space, spare, "spare", folder, standard("UInt32"), [], True)
+            number = next(numbers)
+            if not name.startswith(self._profile.absent):
                 self._add(name, number)
 
     def names(self, requests: list[ua.ReadValueId] | list[ua.WriteValue]) -> list[str]:
@@ -55,10 +78,17 @@ class Variables:
             value = value[index]
         if variable.dimensions and DECLARATIONS[variable.name].rank == 2:
             value = [entry for row in value for entry in row]
+        now = time.monotonic()
+        if now < self._first_read.setdefault(variable.name, now) + self._faults.bad_at_first:
+            waiting = ua.UInt32(StatusCodes.BadWaitingForInitialData)
+            return ua.DataValue(StatusCode=ua.StatusCode(waiting))
         try:
             raw = _to_raw(variable, value if variable.dimensions else [value])
         except (struct.error, OverflowError, ValueError):
             return ua.DataValue(StatusCode=ua.StatusCode(ua.UInt32(StatusCodes.BadOutOfRange)))
+        if DECLARATIONS[variable.name].kind == "text":  # asyncua sends surrogates as their bytes
+            sent = (text.encode(self._faults.encoding, "replace") for text in raw)
+            raw = [text.decode(errors="surrogateescape") for text in sent]
         variant = ua.Variant(
             raw if variable.dimensions else raw[0],
             ua.VariantType[variable.type.built_in],
@@ -113,10 +143,8 @@ class Variables:
     def _add(self, name: str, number: int) -> None:
         profile, (group, key) = self._profile, name.split(".")
         kind, _, writable = DECLARATIONS[name]
-        folder = self._node(group)
-        if folder not in self._space:
-            add_folder(self._space, folder, group, standard("ObjectsFolder"))
-        plc_type = profile.type_of(name, kind)
+        folder = self._folder(name)
+        plc_type = self._faults.types.get(name) or profile.type_of(name, kind)
         data_type = self._data_type(plc_type)
         for index, dimensions in self._parts(name):
             counted = [i + (profile.first_element or 0) for i in index]
@@ -130,6 +158,13 @@ class Variables:
             )
             held.value_callback = self.read
             self.by_node[node] = Variable(name, index, plc_type, dimensions, held)
+
+    def _folder(self, name: str) -> ua.NodeId:
+        group = name.partition(".")[0]
+        if (folder := self._node(group)) not in self._folders:
+            add_folder(self._space, folder, group, standard("ObjectsFolder"))
+            self._folders.add(folder)
+        return folder
 
     def _node(self, identifier: Any) -> ua.NodeId:
         return ua.NodeId(identifier, ua.Int16(self._namespace))
