@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from plantlink.cli.console import ExitStatus, console
-from plantlink.cli.lifetime import run_to_exit
+from plantlink.cli.graceful_exit import run_to_exit
 from plantlink.cli.terminal_request import TerminalRequest
 from plantlink.errors import InputError
 from plantlink.service import state_folder

@@ -8,6 +8,7 @@ import subprocess
 from contextlib import asynccontextmanager, closing, contextmanager
 from functools import cache
 
+from plantlink.model import Row
 from plantlink.opcua import Endpoint
 from plantlink.service import Config, Event, Order, State
 from plantlink.service.config import WorkflowSettings
@@ -110,10 +111,10 @@ def assert_truthful(plc, *folders):
                     assert events.index(Event.APPROVED) < events.index(Event.INTENT)
                 if {Event.ACKNOWLEDGED, Event.FOUND, Event.REPLACED} & set(events):
                     table = journal.plan(entry.id).table
-                    rows = tuple(tuple(row.model_dump().values()) for row in table.rows)
-                    approved_tables[entry.request_id, table.cycle_ms] = rows
+                    approved_tables[entry.request_id, table.cycle_ms] = table.rows
     for table in plc.program.accepted:
-        assert approved_tables[table.id, table.cycle_ms] == table.rows
+        rows = approved_tables[table.id, table.cycle_ms]
+        assert rows == tuple(Row(**row._asdict()) for row in table.rows)
     assert held.get(State.ACTIVE, 0) == plc.memory["active.id"]
     assert held.get(State.ACKNOWLEDGED, 0) == plc.memory["waiting.id"]
     assert plc.snapshot().scrapped == 0

@@ -55,7 +55,7 @@ def command(
     import asyncio
     import logging
 
-    from plantlink.cli.lifetime import run_to_exit
+    from plantlink.cli.graceful_exit import run_to_exit
     from plantlink.cli.logs import configure_logs
     from plantlink.cli.terminal_request import TerminalRequest
     from plantlink.service import load_config, state_folder

@@ -5,7 +5,7 @@ from contextlib import AsyncExitStack
 from typing import TYPE_CHECKING
 
 from plantlink.cli.console import ExitStatus, plain
-from plantlink.cli.economy import settle
+from plantlink.cli.garbage_collection import settle
 from plantlink.cli.service_options import (
     ConfigOption,
     EndpointOption,
@@ -26,7 +26,7 @@ def command(
     http_port: HttpPortOption = None,
 ) -> None:
     """Watch the line, propose schedules and offer the operator's page, until stopped."""
-    from plantlink.cli.lifetime import run_to_exit
+    from plantlink.cli.graceful_exit import run_to_exit
     from plantlink.cli.logs import configure_logs
     from plantlink.service import load_config
 
