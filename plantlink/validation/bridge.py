@@ -26,7 +26,8 @@ def to_plant(line: Line) -> simulator.Plant:
 
 def to_table(table: MoveTable, mark: int = 0) -> simulator.Table:
     """Raises InputError past the limit that keeps every run short."""
-    plain = simulator.Table.from_plain(table.model_dump() | {"id": mark})
+    rows = tuple(simulator.Row(*list(dict(row).values())[:6]) for row in table.rows)
+    plain = simulator.Table(table.cycle_ms, table.carriers, rows, mark)
     if plain.rows and plain.parts_in_line > MOST_PARTS:
         raise InputError(
             f"the schedule keeps {plain.parts_in_line:,} parts in the line at once, "
