@@ -36,7 +36,7 @@ async def test_a_status_with_a_limit_flag_keeps_its_name(monkeypatch):
     monkeypatch.setattr(StatusCodes, "AtHighLimit", at_high_limit, raising=False)
     async with linked(ZINC) as (plc, controller):
         plc.faults.statuses["line.min_dwell"] = "AtHighLimit"
-        with pytest.raises(TagError, match="UncertainEngineeringUnitsExceeded"):
+        with pytest.raises(TagError, match="BadOutOfRange"):
             await controller.read_line()
 
 

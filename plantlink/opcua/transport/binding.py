@@ -89,10 +89,7 @@ async def bind(
         declared, rank, dimensions, access, name = islice(answers, len(_ASKED))
         if content(declared) is None:
             status = status_name(declared.StatusCode) if declared.StatusCode else "no data type"
-            if not (
-                getattr(tag.mapped, "optional", False)
-                and status in ("BadNodeIdUnknown", "BadNodeIdInvalid")
-            ):
+            if not (tag.mapped.optional and status in ("BadNodeIdUnknown", "BadNodeIdInvalid")):
                 faults[tag.mapped.name] = tag.mapped.fault(_absence(status))
             continue
         level, shape = 3 if content(access) is None else content(access), content(dimensions)

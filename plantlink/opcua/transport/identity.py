@@ -38,17 +38,14 @@ class Identities:
             self._known = await asyncio.to_thread(_load, self._path)
         known, faults = self._known or {}, {}
         for name, tag in tags.items():
-            if stated := getattr(tag.mapped.tag, "browse_name", None):
+            if stated := tag.mapped.tag.browse_name:
                 if tag.browse_name != stated:
                     faults[name] = _stranger(tag, tag.browse_name, stated)
             elif tag.browse_name != (was := known.get(self._key(tag), tag.browse_name)):
                 hint = f", or delete {self._path} if it was only renamed" if self._path else ""
                 faults[name] = _stranger(tag, tag.browse_name, was, hint)
         new = {key: tag for key, tag in numbered.items() if key not in known}
-        faults = (
-            _shifted([t for t in new.values() if not getattr(t.mapped.tag, "browse_name", None)])
-            | faults
-        )
+        faults = _shifted([t for t in new.values() if not t.mapped.tag.browse_name]) | faults
         if new and sound and not faults:
             self._known = known | {key: t.browse_name for key, t in new.items() if t.browse_name}
             if self._learn and self._path:

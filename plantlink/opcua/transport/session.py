@@ -69,7 +69,7 @@ class Session:
         self.namespaces: list[str] = []
         self.limits: dict[str, int | None] = dict.fromkeys(_LIMITS)
         self._batch = dict.fromkeys(_LIMITS, _USUAL_BATCH)
-        self._lost: str | None = None
+        self.lost: str | None = None  # why it can no longer be used
         self._open = False
         # The watchdog keeps an idle session alive. Its interval is also how long a stall may last.
         self._client = Client(self.url, self.timeout, watchdog_intervall=SESSION_TIMEOUT / 3)
@@ -92,8 +92,8 @@ class Session:
 
     async def close(self) -> None:
         """Give the session back if the server still answers, and stop the client's tasks."""
-        patience = self.timeout if self._open and not self._lost else 0.2
-        self._lost = self._lost or f"the session with {self.url} is closed"
+        patience = self.timeout if self._open and not self.lost else 0.2
+        self.lost = self.lost or f"the session with {self.url} is closed"
         try:
             with suppress(Exception):
                 async with asyncio.timeout(min(patience, 2)):
@@ -174,16 +174,16 @@ class Session:
 
     @asynccontextmanager
     async def _deadline(self, failure: str, seconds: float) -> AsyncIterator[None]:
-        if self._lost:
-            raise ConnectionLostError(self._lost)
+        if self.lost:
+            raise ConnectionLostError(self.lost)
         try:
             async with asyncio.timeout(seconds):
                 yield
         except PlantlinkError:
             raise
         except Exception as error:  # asyncua raises whatever its parser or the socket raised
-            self._lost = f"{failure} {self.url}: {self._cause(error)}"
-            raise ConnectionLostError(self._lost) from error
+            self.lost = f"{failure} {self.url}: {self._cause(error)}"
+            raise ConnectionLostError(self.lost) from error
 
     def _cause(self, error: Exception) -> str:
         if isinstance(error, UaStatusCodeError):

@@ -72,7 +72,7 @@ class TagIO:
             faults |= wrong
             for tag in there:
                 self._unbound.pop(tag.name, None)
-                if getattr(tag, "dispensable", False) and tag.name in wrong:
+                if tag.dispensable and tag.name in wrong:
                     self._unbound[tag.name] = faults.pop(tag.name)
                     self.bound.pop(tag.name, None)
         faults |= (strangers := await self._identities.check(found, sound=not faults))
