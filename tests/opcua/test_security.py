@@ -1,17 +1,13 @@
 """Secure by default, on both ends."""
 
 import logging
-from datetime import UTC, datetime, timedelta
 
 import pytest
 from asyncua import Client, ua
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
 
 from plantlink.errors import InputError
 from plantlink.opcua import ConnectionLostError
 from plantlink.opcua.controller import connect
-from plantlink.opcua.transport import certificates
 from tests.lines import load
 from tests.opcua.cable import Cable
 from tests.opcua.tables import download
@@ -95,38 +91,3 @@ async def test_bad_security_files_are_named(pki, tmp_path):
         ]:
             with pytest.raises(InputError, match=message):
                 await visit(link_to(plc, **pki.settings | changes))
-
-
-def test_a_folder_trusts_what_its_authorities_issued_and_did_not_revoke(pki, tmp_path):
-    def key_of(pair):
-        return certificates.read_key(pair[1], certificates.read_certificate(pair[0]))
-
-    def issue(subject, key, signer, authority=False, days=1):
-        name = x509.Name.from_rfc4514_string(subject)
-        builder = x509.CertificateBuilder(issuer, name, key.public_key(), 5 + authority)
-        builder = builder.not_valid_before(now - 2 * day).not_valid_after(now + days * day)
-        builder = builder.add_extension(x509.BasicConstraints(authority, None), critical=True)
-        builder = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName("PLC")]), False)
-        return builder.sign(signer, hashes.SHA256())
-
-    def trust(certificate):
-        (tmp_path / "ca.pem").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
-
-    now, day, issuer = datetime.now(UTC), timedelta(1), x509.Name.from_rfc4514_string("CN=Plant")
-    ca_key, plc_key = key_of(pki.stranger), key_of(pki.plc)
-    plc = issue("CN=PLC", plc_key, ca_key)
-    trust(issue("CN=Plant", ca_key, ca_key, authority=False))
-    assert "nor issued" in certificates.distrust(plc, tmp_path, "plc")
-    trust(issue("CN=Plant", ca_key, ca_key, authority=True))
-    assert certificates.distrust(plc, tmp_path, "plc") is None
-    assert certificates.distrust(plc, tmp_path, "oven") == "was not issued for oven"
-    assert "nor issued" in certificates.distrust(issue("CN=PLC", plc_key, plc_key), tmp_path, "plc")
-    assert "expired" in certificates.distrust(
-        issue("CN=PLC", plc_key, ca_key, days=-1), tmp_path, "plc"
-    )
-
-    entry = x509.RevokedCertificateBuilder(plc.serial_number, now).build()
-    revoked = x509.CertificateRevocationListBuilder(issuer, now, now + day, [], [entry])
-    signed = revoked.sign(ca_key, hashes.SHA256())
-    (tmp_path / "ca.crl").write_bytes(signed.public_bytes(serialization.Encoding.DER))
-    assert certificates.distrust(plc, tmp_path, "plc") == "is revoked"

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import AsyncExitStack, contextmanager
+from datetime import UTC, datetime, timedelta
 
 from plantlink.errors import ControllerError, Fault, InputError
 from plantlink.model import Line
@@ -17,6 +18,7 @@ from plantlink.opcua.transport.session import Session
 from plantlink.opcua.transport.settings import Link
 from plantlink.opcua.transport.tag_io import TagIO
 
+_CLOCK_TOLERANCE = timedelta(days=1)  # plantlink dates its certificate back by as much
 _LARGEST_DINT = 2**31 - 1
 _WIDE = ("staged.checksum", "waiting.checksum", "active.checksum", "hmi.proposal_id")
 
@@ -48,8 +50,15 @@ async def probe(link: Link, base: Line | None = None, *, insecure: bool = False)
 async def _open(session: Session, findings: Findings) -> None:
     try:
         await session.open()
+        clock = await session.clock()
     except (InputError, ControllerError) as error:
         findings.add(error)
+        return
+    if clock and abs(clock - datetime.now(UTC)) > _CLOCK_TOLERANCE:
+        findings.warnings.append(
+            f"the clock of {session.url} says {clock:%Y-%m-%d %H:%M} UTC: set it, "
+            "or it may find certificates expired or not yet valid"
+        )
 
 
 @contextmanager
@@ -65,8 +74,7 @@ def _noted(findings: Findings) -> Iterator[None]:
 def _warnings(link: Link, sessions: dict[str, Session]) -> Iterator[str]:
     for session in sessions.values():
         yield from session.security.warnings()
-        if session.security.policy == "None":
-            yield f"{session.url} is neither signed nor encrypted: run `plantlink certificate`"
+        yield from session.security.weaknesses()
     if not link.tags.line.revision:
         yield "the line has no revision counter: a pause within an edit looks like its end"
     if not link.tags.active.count:

@@ -3,13 +3,12 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
-from cryptography import x509
-
 from plantlink.errors import ControllerError, Fault, InputError
 from plantlink.opcua.tags import Mapped
 from plantlink.opcua.tags.units import Kind
 from plantlink.opcua.transport.binding import Bound
-from plantlink.opcua.transport.certificates import thumbprint
+from plantlink.opcua.transport.certificates import der, thumbprint
+from plantlink.opcua.transport.server_certificate import Shown
 from plantlink.opcua.transport.session import Session
 from plantlink.opcua.values import LineReading
 
@@ -21,11 +20,11 @@ class CertificateFinding:
     expires: str
 
     @classmethod
-    def of(cls, certificate: x509.Certificate | None) -> Self | None:
-        if certificate is None:
+    def of(cls, shown: Shown | None) -> Self | None:
+        if shown is None:
             return None
-        expires = f"{certificate.not_valid_after_utc:%Y-%m-%d}"
-        return cls(certificate.subject.rfc4514_string(), thumbprint(certificate), expires)
+        expires = f"{shown.parsed.not_valid_after_utc:%Y-%m-%d}"
+        return cls(shown.parsed.subject.rfc4514_string(), thumbprint(shown.data), expires)
 
 
 @dataclass(frozen=True)
@@ -42,14 +41,14 @@ class EndpointFinding:
 
     @classmethod
     def of(cls, session: Session) -> Self:
-        security = session.security
+        security, own = session.security, session.security.own
         return cls(
             key=security.key,
             endpoint=session.url,
             connected=bool(session.namespaces),
             security=security.policy,
             user=security.user,
-            certificate=CertificateFinding.of(security.own),
+            certificate=CertificateFinding.of(Shown(der(own), own) if own else None),
             server_certificate=CertificateFinding.of(security.server),
             limits=session.limits,
             namespaces=session.namespaces,

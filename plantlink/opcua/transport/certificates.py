@@ -1,4 +1,4 @@
-"""Application certificates: make one, read one, and decide whether to trust the server's."""
+"""Application certificates: make one, read one, and say what is wrong with one."""
 
 import hashlib
 import os
@@ -6,14 +6,15 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
-from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
-from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
+from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID, SignatureAlgorithmOID
 
 from plantlink.errors import InputError
 
 WARN_BEFORE = timedelta(days=60)
+_SHORTEST_KEY = 2048  # bits, for every security policy that plantlink uses
 
 
 def create(
@@ -82,16 +83,17 @@ def der(certificate: x509.Certificate) -> bytes:
     return certificate.public_bytes(serialization.Encoding.DER)
 
 
-def thumbprint(certificate: x509.Certificate) -> str:
+def thumbprint(certificate: x509.Certificate | bytes) -> str:
     """As engineering tools show it. It is for people to compare: pinning compares every byte."""
-    return hashlib.sha1(der(certificate), usedforsecurity=False).hexdigest().upper()
+    data = certificate if isinstance(certificate, bytes) else der(certificate)
+    return hashlib.sha1(data, usedforsecurity=False).hexdigest().upper()
 
 
 def application_uri(certificate: x509.Certificate) -> str | None:
-    return next(iter(_names(certificate, x509.UniformResourceIdentifier)), None)
+    return next(iter(names_in(certificate, x509.UniformResourceIdentifier)), None)
 
 
-def _names(certificate: x509.Certificate, *kinds: type[x509.GeneralName]) -> list[str]:
+def names_in(certificate: x509.Certificate, *kinds: type[x509.GeneralName]) -> list[str]:
     try:
         names = certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
     except x509.ExtensionNotFound:
@@ -99,8 +101,11 @@ def _names(certificate: x509.Certificate, *kinds: type[x509.GeneralName]) -> lis
     return [str(name.value) for name in names if isinstance(name, kinds)]
 
 
-def out_of_date(certificate: x509.Certificate) -> str | None:
-    """Why the certificate cannot be used today, if it cannot."""
+def flaw(certificate: x509.Certificate) -> str | None:
+    """Why the certificate cannot be used today, whoever vouches for it."""
+    key = certificate.public_key()
+    if isinstance(key, rsa.RSAPublicKey) and key.key_size < _SHORTEST_KEY:
+        return f"has a key of {key.key_size} bits, where {_SHORTEST_KEY} are the least"
     now = datetime.now(UTC)
     if now > certificate.not_valid_after_utc:
         return f"expired on {certificate.not_valid_after_utc:%Y-%m-%d}"
@@ -109,12 +114,16 @@ def out_of_date(certificate: x509.Certificate) -> str | None:
     return None
 
 
+def rests_on_sha1(certificate: x509.Certificate) -> bool:
+    return certificate.signature_algorithm_oid == SignatureAlgorithmOID.RSA_WITH_SHA1
+
+
 def expires_soon(certificate: x509.Certificate) -> bool:
     return certificate.not_valid_after_utc - datetime.now(UTC) < WARN_BEFORE
 
 
 def read_certificate(path: Path) -> x509.Certificate:
-    data = _read(path)
+    data = read_bytes(path)
     try:
         pem = b"-----BEGIN" in data
         return (x509.load_pem_x509_certificate if pem else x509.load_der_x509_certificate)(data)
@@ -123,7 +132,7 @@ def read_certificate(path: Path) -> x509.Certificate:
 
 
 def read_key(path: Path, certificate: x509.Certificate) -> rsa.RSAPrivateKey:
-    data = _read(path)
+    data = read_bytes(path)
     pem = b"-----BEGIN" in data
     load = serialization.load_pem_private_key if pem else serialization.load_der_private_key
     try:
@@ -135,51 +144,7 @@ def read_key(path: Path, certificate: x509.Certificate) -> rsa.RSAPrivateKey:
     return key
 
 
-def distrust(certificate: x509.Certificate, trusted: Path, host: str) -> str | None:
-    """Why the server's certificate is not trusted, if it is not.
-
-    A file pins one certificate. A folder holds pinned certificates, the authorities that may have
-    issued it, and their revocation lists. An issued certificate must name the `host`.
-    """
-    if not trusted.is_dir():
-        pinned = read_certificate(trusted) == certificate
-        return out_of_date(certificate) if pinned else f"is not the one in {trusted}"
-    try:
-        files = sorted(trusted.iterdir())
-    except OSError as error:
-        raise InputError(f"cannot read {trusted}: {error.strerror}") from None
-    endings = (".der", ".pem", ".crt", ".cer")
-    known = [read_certificate(path) for path in files if path.suffix.lower() in endings]
-    for revoked in (_read_revocations(path) for path in files if path.suffix.lower() == ".crl"):
-        entry = revoked.get_revoked_certificate_by_serial_number(certificate.serial_number)
-        if entry is not None and revoked.issuer == certificate.issuer:
-            return "is revoked"
-    if certificate not in known:
-        if not any(_issued(certificate, issuer) for issuer in known):
-            return f"is not in {trusted}, nor issued by an authority there"
-        if host.lower() not in map(str.lower, _names(certificate, x509.DNSName, x509.IPAddress)):
-            return f"was not issued for {host}"
-    return out_of_date(certificate)
-
-
-def _issued(certificate: x509.Certificate, issuer: x509.Certificate) -> bool:
-    try:
-        certificate.verify_directly_issued_by(issuer)
-        authority = issuer.extensions.get_extension_for_class(x509.BasicConstraints).value.ca
-    except (ValueError, TypeError, InvalidSignature, x509.ExtensionNotFound):
-        return False
-    return authority and not out_of_date(issuer)
-
-
-def _read_revocations(path: Path) -> x509.CertificateRevocationList:
-    data = _read(path)
-    try:
-        return (x509.load_pem_x509_crl if b"-----BEGIN" in data else x509.load_der_x509_crl)(data)
-    except ValueError:
-        raise InputError(f"{path} is not a revocation list in DER or PEM form") from None
-
-
-def _read(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:

@@ -13,7 +13,6 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from asyncua import ua
-from asyncua.client.client import Client
 from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.uaerrors import UaStatusCodeError
@@ -21,7 +20,7 @@ from asyncua.ua.uaerrors import UaStatusCodeError
 from plantlink.errors import PlantlinkError
 from plantlink.opcua.errors import ConnectionLostError
 from plantlink.opcua.transport.conversion import text
-from plantlink.opcua.transport.security import Security
+from plantlink.opcua.transport.security import Security, TolerantClient
 
 RETRY_PAUSE = 0.05  # seconds before asking again for a value that may mend
 SESSION_TIMEOUT = 30  # seconds that a dead client holds one of the PLC's few sessions
@@ -72,7 +71,9 @@ class Session:
         self.lost: str | None = None  # why it can no longer be used
         self._open = False
         # The watchdog keeps an idle session alive. Its interval is also how long a stall may last.
-        self._client = Client(self.url, self.timeout, watchdog_intervall=SESSION_TIMEOUT / 3)
+        self._client = TolerantClient(
+            self.url, self.timeout, watchdog_intervall=SESSION_TIMEOUT / 3
+        )
         self._client.name = self._client.description = "plantlink"
         self._client.application_uri = self._client.product_uri = "urn:plantlink"
         self._client.session_timeout = SESSION_TIMEOUT * 1000

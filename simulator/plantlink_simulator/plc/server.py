@@ -40,6 +40,8 @@ class Demands:
     trusted: Path | None = None  # a folder of the only client certificates that it accepts
     user: str | None = None
     password: str = field(default="", repr=False)
+    shown: bytes | None = None  # what it sends for `certificate`: a chain, or a sloppy encoding
+    application: str | None = None  # the URI that it goes by, if not its certificate's
 
 
 @dataclass
@@ -100,7 +102,9 @@ class PlcServer(InternalServer):
             await server.load_private_key(demands.private_key, format="pem")
             server.set_security_policy([ua.SecurityPolicyType.Basic256Sha256_SignAndEncrypt])
             uri = next(iter(_uris(self.certificate)), uri)
-        await server.set_application_uri(uri)
+        if demands.shown:
+            self.certificate = _Verbatim(self.certificate, demands.shown)
+        await server.set_application_uri(demands.application or uri)
         await server.start()
         assert server.bserver
         return server.bserver.port
@@ -127,6 +131,20 @@ class PlcServer(InternalServer):
 
     def create_session(self, name: str, *_: Any, **options: Any) -> InternalSession:
         return _Session(self, self.aspace, self.subscription_service, name, **options)
+
+
+@dataclass
+class _Verbatim:
+    """A certificate that asyncua sends as these bytes."""
+
+    parsed: x509.Certificate
+    data: bytes
+
+    def public_bytes(self, _encoding: Encoding) -> bytes:
+        return self.data
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.parsed, name)
 
 
 class _Session(InternalSession):
