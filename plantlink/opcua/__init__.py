@@ -16,7 +16,7 @@ from plantlink.opcua.errors import (
     TagError,
     UnsupportedTableError,
 )
-from plantlink.opcua.live import (
+from plantlink.opcua.live.values import (
     Ending,
     Hold,
     LoadPlace,
@@ -38,7 +38,6 @@ from plantlink.opcua.values import (
     Intent,
     LineReading,
     ResultCode,
-    Stage,
     Status,
 )
 
@@ -65,7 +64,6 @@ __all__ = [
     "Progress",
     "ResultCode",
     "RobotPlace",
-    "Stage",
     "Status",
     "Stay",
     "StayMark",

@@ -11,30 +11,49 @@ Calls may overlap. Do slow work, such as solving, off the event loop.
 import asyncio
 import random
 from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from plantlink.model import Line
-from plantlink.opcua.handshake.download import Download, Reached, RecordIntent
+from plantlink.opcua.abilities import Abilities
+from plantlink.opcua.errors import LineChangedError, LineUnreachableError
+from plantlink.opcua.handshake.download import Download, RecordIntent
 from plantlink.opcua.handshake.hmi import Hmi
 from plantlink.opcua.handshake.monitor import Monitor
+from plantlink.opcua.handshake.requests import Handshake
+from plantlink.opcua.line.endpoint import KEY, LineEndpoint
 from plantlink.opcua.line.reader import LineReader, check_complete
+from plantlink.opcua.live.stays import StayReader
+from plantlink.opcua.live.values import StayMark, Stays
 from plantlink.opcua.transport.security import Security
 from plantlink.opcua.transport.session import Session
 from plantlink.opcua.transport.settings import Link
 from plantlink.opcua.transport.tag_io import TagIO
-from plantlink.opcua.values import Buttons, Display, LineReading, Status
+from plantlink.opcua.values import Buttons, Display, Intent, LineReading, Status
 from plantlink.validation import ValidatedTable
 
 
 class Controller:
-    def __init__(self, io: TagIO, sessions: Mapping[str, Session], base: Line | None) -> None:
-        self._io = io
+    def __init__(
+        self,
+        io: TagIO,
+        sessions: Mapping[str, Session],
+        monitor: Monitor,
+        base: Line | None,
+        patience: float,
+    ) -> None:
         self._sessions = sessions
-        self._patience = max(session.timeout for session in sessions.values())
-        self._lines = LineReader(io, base, self._patience)
-        self._monitor = Monitor(io, self._patience)
+        self._line_endpoint = monitor.line_endpoint
+        self._lines = LineReader(io, base, patience)
+        self._monitor = monitor
         self._hmi = Hmi(io)
+        self._stays = StayReader(io, patience)
+        self._handshake = Handshake(io, self.read_line, monitor, patience)
         self._downloading = asyncio.Lock()
+
+    @property
+    def abilities(self) -> Abilities:
+        """As of the last poll."""
+        return self._monitor.abilities
 
     @property
     def warnings(self) -> list[str]:
@@ -44,7 +63,8 @@ class Controller:
 
     async def read_line(self) -> LineReading:
         """The whole line at one instant. An unchanged line is the same object as before."""
-        reading = await self._lines.read()
+        with self._line_endpoint.reached():
+            reading = await self._lines.read()
         self._monitor.station_count = len(reading.line.stations)
         return reading
 
@@ -59,27 +79,51 @@ class Controller:
         *,
         above: int,
         record: RecordIntent,
-        reached: Reached | None = None,
+        follows: Intent | None = None,
+        line: Line | None = None,
     ) -> Status:
         """Hand the table over, and return the status in which it is waiting or active.
 
         `revision` is the approved one, and the request id will be higher than `above`. `record`
-        must make the intent durable; if it raises, nothing is written. `reached` hears each stage.
+        must make the intent durable; if it raises, nothing is written. `follows` names the table
+        that a changeover starts from. `line` is the line as it was read, where the table's own has
+        another mix or other stations out of service.
         """
+        if type(table) is not ValidatedTable:
+            raise TypeError("only a ValidatedTable can be downloaded")
         async with self._downloading:
-            parts = (self._io, self._lines, self._monitor, self._patience)
-            return await Download(*parts, table, revision, reached).run(above, record)
+            download = Download(self._handshake, table, line or table.line, revision, follows)
+            return await download.run(above, record)
+
+    async def keep(self, intent: Intent, reading: LineReading) -> bool:
+        """Vouch that the waiting table was simulated on this line. False if either has changed."""
+        try:
+            return await self._handshake.keep(intent, reading.line)
+        except LineChangedError:
+            return False
+
+    async def withdraw(self, intent: Intent) -> Status:
+        """Drop this table if it still waits. Its fate in the status tells whether it did."""
+        return await self._handshake.withdraw(intent)
+
+    async def read_stays(self, after: StayMark | None) -> Stays:
+        """The records since a mark. None come while their tags are missing or fail."""
+        return await self._stays.read(after)
 
     async def read_buttons(self) -> Buttons:
-        return await self._hmi.pressed()
+        with suppress(LineUnreachableError), self._line_endpoint.reached():
+            return await self._hmi.pressed()
+        return Buttons()
 
     async def confirm(self, pressed: Buttons) -> None:
         """Tell the HMI that these presses are dealt with."""
-        await self._hmi.confirm(pressed)
+        with suppress(LineUnreachableError), self._line_endpoint.reached():
+            await self._hmi.confirm(pressed)
 
     async def show(self, display: Display) -> None:
         """Update the HMI and beat plantlink's heartbeat. Call it at every poll."""
-        await self._hmi.show(display)
+        with suppress(LineUnreachableError), self._line_endpoint.reached():
+            await self._hmi.show(display)
 
 
 def check_settings(link: Link, base: Line | None = None, *, insecure: bool = False) -> None:
@@ -95,18 +139,28 @@ async def connect(
 ) -> AsyncIterator[Controller]:
     """Open one new session for each endpoint, and close it however the block ends.
 
-    `base` supplies whatever part of the line the tag map leaves out.
+    `base` supplies whatever part of the line the tag map leaves out. If the line has a controller
+    of its own, the link stands without it, and connects to it whenever it can.
     """
+
+    def new_session(key: str) -> Session:
+        return Session(Security(key, link.endpoints[key], insecure))
+
     check_settings(link, base, insecure=insecure)
     async with AsyncExitStack() as stack:
-        sessions = {}
-        for key, endpoint in link.endpoints.items():
-            sessions[key] = session = Session(Security(key, endpoint, insecure))
-            stack.push_async_callback(session.close)
-            await session.open()
+        sessions = {"controller": new_session("controller")}
+        stack.push_async_callback(sessions["controller"].close)
+        await sessions["controller"].open()
         io = TagIO(link, sessions)
+        line_endpoint = LineEndpoint(io, sessions)
+        stack.push_async_callback(line_endpoint.close)
+        if link.line_controller:
+            await line_endpoint.open(lambda: new_session(KEY), retry_delays)
         await io.bind()
-        yield Controller(io, sessions, base)
+        patience = max(endpoint.timeout for endpoint in link.endpoints.values())
+        monitor = Monitor(io, patience, line_endpoint)
+        await monitor.learn_abilities()
+        yield Controller(io, sessions, monitor, base, patience)
 
 
 def retry_delays() -> Iterator[float]:

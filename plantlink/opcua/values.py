@@ -5,7 +5,7 @@ from enum import IntEnum, StrEnum, auto
 
 from plantlink.model import Line, MoveTable
 from plantlink.opcua.abilities import Abilities
-from plantlink.opcua.live import Picture, Progress
+from plantlink.opcua.live.values import Picture, Progress
 
 
 @dataclass(frozen=True)
@@ -23,17 +23,6 @@ class Intent:
 
     request_id: int
     checksum: int
-
-
-class Stage(StrEnum):
-    """How far a download has come."""
-
-    CHECKED = auto()  # the heartbeat moves and the line is the approved one
-    RECORDED = auto()  # the intent is in the journal
-    STAGED = auto()  # the table is written, without its checksum
-    VERIFIED = auto()  # it read back equal
-    SEALED = auto()  # the checksum is written and read back
-    COMMITTED = auto()  # the request id is written
 
 
 class ResultCode(IntEnum):
@@ -136,6 +125,7 @@ class Status:
     buttons: Buttons
     abilities: Abilities = field(default_factory=Abilities)
     unconfirmed: bool = False  # the controller asks whether the waiting table still fits the line
+    blocked: bool = False  # and it does not start that table without the answer
     withdraw_id: int = 0
     withdrawn_id: int = 0
     progress: Progress | None = None

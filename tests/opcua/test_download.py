@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+from enum import Enum
 
 import pytest
 
@@ -11,18 +12,50 @@ from plantlink.opcua import (
     LineChangedError,
     OutcomeUnknownError,
     ResultCode,
-    Stage,
     StoppedError,
     TableRefusedError,
     TagError,
 )
 from plantlink.opcua.controller import connect
-from plantlink_simulator.plc import Profile
+from plantlink_simulator.plc import PROFILES, Profile
 from tests.lines import load
-from tests.opcua.tables import changed_map, download, forget, linked, one_at_a_time
+from tests.opcua import tables
+from tests.opcua.tables import changed_map, forget, linked, one_at_a_time
 from tests.plc import link_to, serve, table_writes, until
 
 ZINC = load("zinc")
+
+
+class Stage(Enum):
+    """Just before or just after the write that holds a tag."""
+
+    RECORDED = ("before", "staged.id")
+    STAGED = ("after", "staged.id")
+    VERIFIED = ("before", "staged.checksum")
+    SEALED = ("before", "handshake.request_id")
+    COMMITTED = ("after", "handshake.request_id")
+
+
+async def download(controller, spare_ms=0, reached=None, **options):
+    io = controller._handshake.io
+    write = io.write
+
+    async def tell(moment, writes):
+        for stage in Stage:
+            if reached and stage.value in {(moment, one.name) for one in writes}:
+                await reached(stage)
+
+    async def watched(writes):
+        await tell("before", writes)
+        arrived = await write(writes)
+        await tell("after", writes)
+        return arrived
+
+    io.write = watched
+    try:
+        return await tables.download(controller, spare_ms, **options)
+    finally:
+        del io.write
 
 
 class Journal(list):
@@ -77,7 +110,8 @@ async def test_nothing_is_written_unless_the_intent_is_recorded():
 
 
 async def test_a_table_longer_than_the_arrays_is_refused():
-    async with linked(ZINC, changed_map({"staged.lag": {"first": 2}})) as (plc, controller):
+    tags = changed_map({"staged.lag": {"first": 2}})
+    async with linked(ZINC, tags, profile=PROFILES["released"]) as (plc, controller):
         with pytest.raises(TagError, match=r"staged.lag.*room for 9 rows, but the table has 10"):
             await download(controller)
         assert table_writes(plc) == 0
@@ -127,7 +161,8 @@ async def test_a_line_that_changed_since_the_approval_gets_no_table(counted):
 @pytest.mark.parametrize("stage", list(Stage)[:-1])
 async def test_a_line_that_changes_during_the_download_gets_no_table(stage):
     async with linked(ZINC) as (plc, controller):
-        with pytest.raises(TableRefusedError if stage is Stage.SEALED else LineChangedError):
+        checked = stage in (Stage.VERIFIED, Stage.SEALED)
+        with pytest.raises(TableRefusedError if checked else LineChangedError):
             await download(controller, reached=at(stage, lambda: plc.edit_window(1, 0, 1000)))
         assert not plc.program.accepted
 
@@ -237,8 +272,8 @@ async def test_with_equal_ids_a_commit_starts_the_others_table_only_once_sealed(
 
 async def test_two_clients_racing_write_by_write_never_mix_tables():
     rng = random.Random(3)
-    tables = [one_at_a_time(ZINC, grid) for grid in (1, 700)]  # they differ in most rows
-    whole = [[tuple(dict(row).values()) for row in t.table.rows] for t in tables]
+    rivals = [one_at_a_time(ZINC, grid) for grid in (1, 700)]  # they differ in most rows
+    whole = [[tuple(dict(row).values()) for row in t.table.rows] for t in rivals]
 
     async def dawdle(_):
         await asyncio.sleep(rng.choice([0, 0, 0, 0, 0.002, 0.03]))
@@ -247,7 +282,7 @@ async def test_two_clients_racing_write_by_write_never_mix_tables():
         journal, first = Journal(), len(plc.program.accepted)
         await asyncio.sleep(rng.choice([0, 0.05]))
         try:
-            await controller.download(tables[index], 0, above=0, record=journal)
+            await controller.download(rivals[index], 0, above=0, record=journal)
         except ControllerError:
             return
         taken = [(t.id, list(t.rows)) for t in list(plc.program.accepted)[first:]]

@@ -12,7 +12,7 @@ BUTTON_TAGS = ("hmi.request", "hmi.request_done", "hmi.approve", "hmi.reject")
 
 
 def buttons(values: Values) -> Buttons:
-    count = values.get("hmi.request")
+    count = values.get("hmi.request") if "hmi.request_done" in values else None
     return Buttons(
         request=count if count != values.get("hmi.request_done") else None,
         approve=values.get("hmi.approve") or None,
@@ -23,10 +23,10 @@ def buttons(values: Values) -> Buttons:
 class Hmi:
     def __init__(self, io: TagIO) -> None:
         self._io = io
-        self._shown: Values = {}
+        self._shown: tuple[Display, int] | None = None
 
     async def pressed(self) -> Buttons:
-        return buttons(await self._io.read(BUTTON_TAGS))
+        return buttons(await self._io.read_optional(BUTTON_TAGS))
 
     async def confirm(self, pressed: Buttons) -> None:
         """A press that came since the poll has another number, and stays."""
@@ -36,22 +36,31 @@ class Hmi:
             values["hmi.approve"] = 0
         if pressed.reject and pressed.reject == now.reject:
             values["hmi.reject"] = 0
-        await self._io.write(self._io.prepare(values))
+        await self._io.write_optional(values, exact=True)
 
     async def show(self, display: Display) -> None:
-        """Write all on any change. The heartbeat changes each second, which mends lost values."""
-        beat = self._io.bound.get("hmi.heartbeat")
-        period = 2 if beat and beat.data_type.name == "Boolean" else 100
-        values = {
-            "hmi.heartbeat": int(time.monotonic()) % period,
-            "hmi.state": int(display.state),
-            "hmi.result": int(display.result),
-            "hmi.cycle": display.cycle_ms,
-            "hmi.proposal_cycle": display.proposal_cycle_ms,
-            "hmi.window_alarm": display.window_alarm,
-        }
-        identity = {"hmi.proposal_id": display.proposal_id}
-        if values | identity != self._shown:
-            writes = self._io.prepare(values, exact=False) + self._io.prepare(identity)
-            await self._io.write(writes)
-            self._shown = values | identity
+        """Write all on any change. The heartbeat changes each second, which mends lost values.
+
+        One Write keeps no order. So what makes the values count, the proposal's id and the
+        heartbeat, follows in a second, and a proposal whose cycle time is not shown gets no id.
+        """
+        io = self._io
+        beat = io.bound.get("hmi.heartbeat")
+        count = int(time.monotonic()) % (2 if beat and beat.data_type.name == "Boolean" else 100)
+        if (display, count) == self._shown:
+            return
+        await io.write_optional(
+            {
+                "hmi.state": int(display.state),
+                "hmi.result": int(display.result),
+                "hmi.cycle": display.cycle_ms,
+                "hmi.proposal_cycle": display.proposal_cycle_ms,
+                "hmi.window_alarm": display.window_alarm,
+                "hmi.alarm": int(display.alarm),
+            }
+        )
+        proposal_id = 0 if "hmi.proposal_cycle" in io.failing else display.proposal_id
+        await io.write_optional(
+            {"hmi.proposal_id": proposal_id, "hmi.heartbeat": count}, exact=True
+        )
+        self._shown = display, count

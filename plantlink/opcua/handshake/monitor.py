@@ -2,14 +2,17 @@
 
 import asyncio
 import time
+from contextlib import suppress
 
 from plantlink.errors import ControllerError
-from plantlink.opcua.errors import StoppedError, TagError
-from plantlink.opcua.handshake.checksum import checksum
+from plantlink.opcua.abilities import Abilities
+from plantlink.opcua.errors import LineUnreachableError, StoppedError
+from plantlink.opcua.handshake.held import read_held
 from plantlink.opcua.handshake.hmi import BUTTON_TAGS, buttons
-from plantlink.opcua.handshake.table_values import read_table
-from plantlink.opcua.live import Picture
-from plantlink.opcua.tags import LiveTags
+from plantlink.opcua.line.endpoint import LineEndpoint
+from plantlink.opcua.live.picture import LIVE_TAGS, entry_counts, picture, progress
+from plantlink.opcua.live.stays import STAY_TAGS
+from plantlink.opcua.tags.groups import EXTENSION, WITHDRAWAL
 from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import HeldTable, Status
 
@@ -25,29 +28,45 @@ _IDS = (
     "active.id",
     "active.checksum",
 )
-_LIVE = tuple(f"live.{key}" for key, role in LiveTags.roles().items() if role.basic)
-_POLLED = (_HEARTBEAT, *_IDS, "staged.id", "line.revision", *_LIVE, *BUTTON_TAGS)
+_NEEDED = (_HEARTBEAT, *_IDS, "staged.id")
+_ABILITIES = ("handshake.features", "handshake.row_room", "handshake.leg_room")
+_WITHDRAWAL = tuple(f"handshake.{key}" for key in WITHDRAWAL)
+_ON_THE_ROBOTS = (*_NEEDED, *_ABILITIES, *_WITHDRAWAL, *LIVE_TAGS, "stays.newest")
+_ON_THE_LINE = ("line.revision", *BUTTON_TAGS)
+_PLANT_FEATURE, _CHANGEOVER_FEATURE, _WITHDRAWAL_FEATURE = 1, 2, 4
 _TRIES = 20
+_REREAD = 1  # seconds after which rows are read again, since they can change under their id
+_REREAD_SHARE = 0.05  # of the time, at most
 
 
 class Monitor:
-    def __init__(self, io: TagIO, patience: float) -> None:
+    def __init__(self, io: TagIO, patience: float, line: LineEndpoint | None = None) -> None:
         self.station_count = 0  # known once the line has been read
+        self.abilities = Abilities()
         self._io = io
         self._patience = patience
+        self.line_endpoint = line or LineEndpoint(io, {})
         self._heartbeat: int | None = None
         self._moved_at = -float("inf")
         self._ids: list[int] = []
         self._held: dict[str, HeldTable | None] = {}
+        self._reread_at = 0.0
+        self._counts: dict[str, int] = {}
+        self._withdrawn_id = 0
 
     async def status(self) -> Status:
         if self._heartbeat is None:
             await self._heartbeat_moves()
+        apart: Values = {}
+        if self.line_endpoint.separate:  # first, so that its time-out does not age the heartbeat
+            with suppress(LineUnreachableError), self.line_endpoint.reached():
+                apart = await self._io.read_optional(_ON_THE_LINE)
         values, held = await self._steady_values()
+        values |= apart
         self._note(values[_HEARTBEAT])
-        live = {name.removeprefix("live."): values[name] for name in _LIVE if name in values}
-        if "parts" in live:
-            live["parts"] = tuple(live["parts"][: self.station_count or None])
+        self.abilities = self._abilities(values)
+        self._withdrawn_id = values.get("handshake.withdrawn_id", self._withdrawn_id)
+        asks = bool(held["waiting"]) and self.abilities.withdrawal
         return Status(
             running=time.monotonic() - self._moved_at < self._patience,
             revision=values.get("line.revision"),
@@ -57,9 +76,25 @@ class Monitor:
             result=values["handshake.result"],
             waiting=held["waiting"],
             active=held["active"],
-            picture=Picture(**live) if live else None,
+            picture=picture(values, self.station_count),
             buttons=buttons(values),
+            abilities=self.abilities,
+            unconfirmed=asks and values["handshake.keep"] != values["handshake.query"],
+            blocked=asks and not values["handshake.confirmed"],
+            withdraw_id=values.get("handshake.withdraw_id", 0),
+            withdrawn_id=self._withdrawn_id,
+            progress=progress(values),
+            newest_stay=values.get("stays.newest"),
+            failing=tuple(
+                str(fault)
+                for name, fault in self._io.failing.items()
+                if not name.startswith(("waiting.", "active."))  # those make a table doubtful
+            ),
+            line_lost=self.line_endpoint.lost,
         )
+
+    async def learn_abilities(self) -> None:
+        self.abilities = self._abilities(await self._io.read_optional(_ABILITIES + _WITHDRAWAL))
 
     async def require_running(self) -> None:
         """A PLC in STOP still answers and takes writes, so only a fresh heartbeat shows RUN."""
@@ -83,33 +118,51 @@ class Monitor:
             self._moved_at = time.monotonic()
         self._heartbeat = heartbeat
 
+    def _abilities(self, values: Values) -> Abilities:
+        features, row_room, leg_room = (values.get(name) for name in _ABILITIES)
+        features = features or 0
+        plant = bool(features & _PLANT_FEATURE) and None not in (row_room, leg_room)
+        plant = plant and all(f"staged.{key}" in self._io for key in EXTENSION)
+        return Abilities(
+            plant=plant,
+            changeover=plant and bool(features & _CHANGEOVER_FEATURE),
+            withdrawal=bool(features & _WITHDRAWAL_FEATURE) and values.keys() >= {*_WITHDRAWAL},
+            stays=all(name in self._io for name in STAY_TAGS),
+            row_room=row_room if plant else None,
+            leg_room=leg_room if plant else None,
+        )
+
     async def _steady_values(self) -> tuple[Values, dict[str, HeldTable | None]]:
         """A read may straddle a scan, so new ids count once they stand around their tables."""
-        parts = self._io.bound.get("live.parts")
-        counts = {"live.parts": self.station_count} if parts and parts.mapped.per_element else {}
-        ids, held, damage = self._ids, self._held, None
+        began, reread_at = time.monotonic(), self._reread_at
+        ids, held = self._ids if began < reread_at else [], self._held
         for _ in range(_TRIES):
-            values = await self._io.read(_POLLED, counts)
+            values = await self._values()
             if ids == (ids := [values[name] for name in _IDS]):
-                if damage:
-                    raise damage
-                self._ids, self._held = ids, held
+                self._ids, self._held, self._reread_at = ids, held, reread_at
                 return values, held
-            try:
-                held = {group: await self._table(group, values) for group in ("waiting", "active")}
-                damage = None
-            except TagError as error:
-                damage = error
+            began = time.monotonic()
+            held = {
+                group: await read_held(
+                    self._io, group, values[f"{group}.id"], values[f"{group}.checksum"]
+                )
+                for group in ("waiting", "active")
+            }
+            reread_at = began + max(_REREAD, (time.monotonic() - began) / _REREAD_SHARE)
         raise ControllerError("the ids of the handshake never stand still: check the tag map")
 
-    async def _table(self, group: str, values: Values) -> HeldTable | None:
-        request_id, expected = values[f"{group}.id"], values[f"{group}.checksum"]
-        if request_id == 0:
-            return None
-        if f"{group}.count" not in self._io:
-            return HeldTable(request_id, expected, None)
-        revision, table = await read_table(self._io, group)
-        if checksum(request_id, revision, table) != expected:
-            cause = f"does not fit the {group} table as read: check the group's nodes and units"
-            raise TagError(self._io[f"{group}.checksum"].mapped.fault(cause))
-        return HeldTable(request_id, expected, table)
+    async def _values(self) -> Values:
+        """One request, and more only for a needed tag that fails or a list that has grown."""
+        io = self._io
+        names = _ON_THE_ROBOTS + (() if self.line_endpoint.separate else _ON_THE_LINE)
+        values = await io.read_optional(names, asked := self._counts)
+        if failed := [name for name in _NEEDED if name not in values]:
+            values |= await io.read(failed)
+        self._counts = {
+            name: count
+            for name, count in entry_counts(values, self.station_count).items()
+            if name in io and io[name].mapped.per_element
+        }
+        if changed := [name for name, count in self._counts.items() if count != asked.get(name)]:
+            values |= await io.read_optional(changed, self._counts)
+        return values

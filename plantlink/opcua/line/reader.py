@@ -6,15 +6,30 @@ import time
 
 from plantlink.errors import ControllerError, Fault
 from plantlink.model import Line
-from plantlink.model.parts import MOST_STATIONS, MOST_STEPS
+from plantlink.model.parts import MOST_RECIPES, MOST_ROBOTS, MOST_STATIONS, MOST_STEPS
 from plantlink.opcua.errors import TagError
-from plantlink.opcua.line.from_values import ROBOT_KEYS, STATION_KEYS, STEP_KEYS, build_line
+from plantlink.opcua.line.from_values import (
+    LINE_KEYS,
+    ONLY_ROBOT_KEYS,
+    RECIPE_KEYS,
+    ROBOT_KEYS,
+    STATION_KEYS,
+    STEP_KEYS,
+    build_line,
+)
 from plantlink.opcua.tags import TagMap
 from plantlink.opcua.transport.conversion import WHOLE_RANGES
 from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import LineReading
 
 _NEEDED = ("station_count", "step_count", "step_station", "min_dwell", "max_dwell")
+_ARRAYS = {
+    "station_count": (*STATION_KEYS, "pool"),
+    "step_count": STEP_KEYS,
+    "robot_count": ROBOT_KEYS,
+    "recipe_count": RECIPE_KEYS,
+}
+_RAILS = ("station_rail", "exit_rail", "robot_rail")
 _PAUSE = 0.05  # seconds between two tries
 
 
@@ -25,10 +40,14 @@ def check_complete(tags: TagMap, base: Line | None) -> None:
         raise TagError(Fault("tags.line", cause))
 
 
-def array_counts(stations: int, steps: int) -> dict[str, int]:
+def entry_counts(counts: Values) -> dict[str, int]:
     """The entries to read of each array. Of the matrix, the first says whether there is one."""
-    per_station = dict.fromkeys([*STATION_KEYS, "pool"], stations)
-    return per_station | dict.fromkeys(STEP_KEYS, steps) | {"travel": 1}
+    arrays = {key: count for name, count in counts.items() if count for key in _ARRAYS[name]}
+    return arrays | {"travel": 1}
+
+
+def array_counts(stations: int, steps: int) -> dict[str, int]:
+    return entry_counts({"station_count": stations, "step_count": steps})
 
 
 class LineReader:
@@ -56,12 +75,22 @@ class LineReader:
         return math.lcm(*steps)
 
     async def counts(self) -> tuple[int, int]:
-        """How many stations and steps the line has."""
-        values, base = await self._read({}, "station_count", "step_count"), self._base
-        return (
-            self._count(values, "station_count", MOST_STATIONS, len(base.stations) if base else 0),
-            self._count(values, "step_count", MOST_STEPS, len(base.route) if base else 0),
-        )
+        sizes = await self.sizes()
+        return sizes["station_count"], sizes["step_count"]
+
+    async def sizes(self) -> dict[str, int]:
+        """Stations, steps, robots and recipes. The last two are 0 if no array describes them."""
+        values, base = await self._read({}, *_ARRAYS), self._base
+        recipes = base.recipes if base else ()
+        limits = {
+            "station_count": (1, MOST_STATIONS, len(base.stations) if base else 0),
+            "step_count": (1, MOST_STEPS * MOST_RECIPES, sum(len(r.route) for r in recipes)),
+            "robot_count": (0, MOST_ROBOTS, len(base.robots) if base else 0),
+            "recipe_count": (0, MOST_RECIPES, len(recipes)),
+        }
+        if max(values.get("recipe_count", 0), len(recipes)) < 2:
+            limits["step_count"] = (1, MOST_STEPS, limits["step_count"][2])
+        return {key: self._count(values, key, *limit) for key, limit in limits.items()}
 
     async def _steady_values(self) -> tuple[int | None, Values]:
         """Half an edit may look like a fault, so a fault too counts only when it is steady."""
@@ -99,24 +128,37 @@ class LineReader:
             return error.faults
 
     async def _values(self) -> Values:
-        stations, steps = await self.counts()
-        values: Values = {"station_count": stations, "step_count": steps}
-        values |= await self._read(array_counts(stations, steps), "name", *ROBOT_KEYS)
+        counts = await self.sizes()
+        scalars = (*LINE_KEYS, *(() if counts["robot_count"] else ONLY_ROBOT_KEYS))
+        values = counts | await self._read(entry_counts(counts), *scalars)
+        if rails := max(self._highest_rail(values, key) for key in _RAILS):
+            values |= await self._read({"rail_name": rails})
         if values.get("travel") == [[None]]:  # its first entry says that there is no matrix
             values["travel"] = None
         elif "travel" in values:
-            values |= await self._read({"travel": stations})
+            values |= await self._read({"travel": counts["station_count"]})
         return values
 
-    def _count(self, values: Values, key: str, most: int, in_file: int) -> int:
-        count: int = values.get(key, in_file)
-        if in_file and count != in_file:
+    def _count(self, values: Values, key: str, least: int, most: int, in_file: int) -> int:
+        if key not in values:
+            return in_file if least or any(f"line.{k}" in self._io for k in _ARRAYS[key]) else 0
+        count: int = values[key]
+        if in_file and max(count, 1) != in_file:
             cause = f"holds {count}, but the line file has {in_file}"
-        elif not 1 <= count <= most:
-            cause = f"holds {count}, but must be from 1 to the limit of {most}"
+        elif not least <= count <= most:
+            cause = f"holds {count}, but must be from {least} to the limit of {most}"
         else:
             return count
         raise TagError(self._io[f"line.{key}"].mapped.fault(cause))
+
+    def _highest_rail(self, values: Values, key: str) -> int:
+        numbers: list[int] = values.get(key, [])
+        for index, number in enumerate(numbers):
+            if not 0 <= number <= MOST_STATIONS:
+                tag = self._io[f"line.{key}"].mapped
+                cause = f"holds {number}, but rails count from 1 to at most {MOST_STATIONS}"
+                raise TagError(tag.fault(cause, tag.element(index)))
+        return max(numbers, default=0)
 
     async def _read(self, arrays: dict[str, int], *scalars: str) -> Values:
         counts = {f"line.{key}": count for key, count in arrays.items()}

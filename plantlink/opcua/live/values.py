@@ -1,4 +1,4 @@
-"""What a controller tells of its robots and loads, as plain values. None of it decides anything."""
+"""The line as the controller sees it, and the records of its loads, as plain values."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -86,14 +86,15 @@ class Stay:
     max_ms: int | None
     request_id: int  # of the table that was active
     ending: Ending
+    check: int  # with `sequence`, it tells a record that comes again from a restored backup
 
 
 @dataclass(frozen=True)
 class StayMark:
-    """How far the records have been taken. `check` is None if that record was itself missed."""
+    """The last record that was taken."""
 
     sequence: int
-    check: int | None
+    check: int
 
 
 @dataclass(frozen=True)
