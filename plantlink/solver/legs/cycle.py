@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from plantlink.model import Leg, Line, Rail, Schedule
-from plantlink.model.table import TICKS_PER_LENGTH
 from plantlink.solver.legs.planner import Demand, clear_the_way, demands_of
-from plantlink.solver.legs.track import Stint, Traffic
+from plantlink.solver.legs.track import Stint, Traffic, beyond
 
 _Trip = tuple[int, int, float | None]  # start, place on the rail, goal
 
@@ -22,9 +22,7 @@ def plan_legs(line: Line, schedule: Schedule, grid_ms: int = 1) -> tuple[Leg, ..
         transfer, robot = line.transfer_of(move), line.robot_of(move)
         if transfer is None or robot is None or robot not in transfer.robots:
             return None
-        demands[transfer.rail.name] += demands_of(
-            transfer, robot, move.start_ms, transfer.duration_ms
-        )
+        demands[transfer.rail.name] += demands_of(transfer, robot, move.start_ms, grid_ms)
     legs = []
     for rail in (rail for rail in line.rails.values() if rail.shared):
         trips = _repeating(rail, demands[rail.name], cycle_ms, grid_ms)
@@ -57,7 +55,7 @@ def _repeating(
                 if leg.cause is not None and leg.start_ms >= 0:
                     cycle, start_ms = divmod(leg.start_ms, cycle_ms)
                     trips[cycle].append((start_ms, place, None if leg.to_source else leg.goal[0]))
-        for first, second in zip(trips[1:-3], trips[2:-2], strict=True):
+        for first, second in pairwise(trips[1:-2]):
             if first == second:
                 busy = {demand.robot for demand in demands} | {place for _, place, _ in first}
                 idle = (place for place in range(len(tracks)) if place not in busy)
@@ -71,7 +69,6 @@ def _homes(rail: Rail) -> list[float]:
     for side, places in ((1, range(count // 2)), (-1, range(count - 1, count // 2 - 1, -1))):
         least = -math.inf
         for place in places:
-            least = max(least, side * rail.reach[place][side < 0])
-            least = math.ceil(least * TICKS_PER_LENGTH - 1e-6) / TICKS_PER_LENGTH
-            homes[place], least = side * least, least + rail.clearance
+            homes[place], _ = beyond(max(least, side * rail.reach[place][side < 0]), side)
+            least = side * homes[place] + rail.clearance
     return homes

@@ -11,13 +11,12 @@ from itertools import islice, product
 from typing import NamedTuple
 
 from plantlink.model import Transfer
-from plantlink.model.rail import Span, hull
-from plantlink.model.table import TICKS_PER_LENGTH
-from plantlink.solver.legs.track import SIDES, Stint, Traffic, edge
+from plantlink.model.rail import TOUCHING, Span, hull
+from plantlink.solver.legs.track import SIDES, Stint, Traffic, beyond, edge
 
 Tracks = tuple[Stint, ...]
 
-_MOST_JOININGS = 16  # ways to join or not to join the steps for one demand
+_MOST_WAYS = 64  # of all robots together, for one demand
 _MOST_BLAMED = 6  # earlier demands to vary, for one that fails
 _FURTHER = (1 / 64, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 1, 3 / 2, 2, 3)  # times the clearance
 
@@ -42,12 +41,22 @@ class _Variant(NamedTuple):
     joins: bool = True
 
 
-def demands_of(transfer: Transfer, robot: int, start_ms: int, duration_ms: int) -> list[Demand]:
-    """The claims of a move by a robot of the fleet."""
-    place, free_ms = transfer.rail.robots.index(robot), duration_ms + transfer.rail.delay_ms
+class _Way(NamedTuple):
+    """The legs that take a robot to its goal. `joins`: they replace its last leg."""
+
+    robot: int
+    goals: tuple[Span, ...]
+    joins: bool = False
+
+
+def demands_of(transfer: Transfer, robot: int, start_ms: int, grid_ms: int) -> list[Demand]:
+    """The claims of a move by a robot of the fleet, paced to end on the grid."""
+    paced = transfer._replace(duration_ms=-(-transfer.duration_ms // grid_ms) * grid_ms)
+    place = transfer.rail.robots.index(robot)
+    free_ms = start_ms + paced.duration_ms + transfer.rail.delay_ms
     return [
-        Demand(start_ms + claim.begin_ms, start_ms + free_ms, place, claim.span, fetches=not index)
-        for index, claim in enumerate(transfer.claims)
+        Demand(start_ms + claim.begin_ms, free_ms, place, claim.span, fetches=not index)
+        for index, claim in enumerate(paced.claims)
     ]
 
 
@@ -97,7 +106,7 @@ class _Planner:
         tracks, demand = self._states[-1], self._demands[failed]
         involved = self._goals(tracks, demand, _Variant()) or {}
         steps = {(failed, robot) for robot in involved if robot != demand.robot}
-        for robot in {near for robot in involved for near in (robot - 1, robot, robot + 1)}:
+        for robot in {mover + near for mover in involved for near in (-1, 0, 1)}:
             recent = islice(tracks[robot].history(), 5) if 0 <= robot < len(tracks) else ()
             steps |= {(stint.cause, robot) for stint in recent if stint.cause is not None}
         latest = sorted({index for index, _ in steps}, reverse=True)[:_MOST_BLAMED]
@@ -111,7 +120,7 @@ class _Planner:
             yield -index, _Variant(robot, by)
 
     def _distances(self, index: int, robot: int, failed: int) -> set[float]:
-        """How much further a robot might go: to its next goal or another claim, or just some way."""
+        """How much further a robot might go: as far as a later claim asks, or just some way."""
         clearance = self._traffic.rail.clearance
         demand = self._demands[index]
         side = 1 if robot > demand.robot else -1
@@ -129,69 +138,71 @@ class _Planner:
         goals = self._goals(tracks, demand, variant)
         if goals is None:
             return None
-        choices = [
-            (True, False) if variant.joins and _continues(tracks[robot], goal) else (False,)
-            for robot, goal in goals.items()
-        ]
-        joinings = dict.fromkeys(
-            [*islice(product(*choices), _MOST_JOININGS), (False,) * len(goals)]
-        )
+        choices = [self._ways(tracks, robot, goal, variant) for robot, goal in goals.items()]
         for haste_ms in (0, 1):  # a start that is rounded up may just miss what the rules allow
-            for joins in joinings:
-                if moved := self._step(tracks, index, goals, joins, haste_ms):
-                    own, span = moved[demand.robot], demand.span
-                    moved[demand.robot] = Stint(demand.start_ms, demand.free_ms, span, span, own)
-                    if not demand.fetches or own.free_ms <= demand.start_ms:
-                        if self._traffic.clear(moved, demand.robot, demand.start_ms, 1):
-                            return tuple(moved)
+            for ways in islice(product(*choices), _MOST_WAYS):
+                if not (moved := self._step(tracks, index, ways, haste_ms)):
+                    continue
+                own, span = moved[demand.robot], demand.span
+                moved[demand.robot] = Stint(demand.start_ms, demand.free_ms, span, span, own)
+                in_time = not demand.fetches or own.free_ms <= demand.start_ms
+                if in_time and self._traffic.clear(moved, demand.robot, demand.start_ms, 1):
+                    return tuple(moved)
         return None
 
     def _goals(self, tracks: Tracks, demand: Demand, variant: _Variant) -> dict[int, Span] | None:
         """Who has to go where, in the order of leaving. None if that is out of a robot's reach."""
         rail, goals = self._traffic.rail, {}
         for side in SIDES:
-            span, robot, pushed = demand.span, demand.robot + side, []
-            while 0 <= robot < len(tracks) and self._traffic.overlap(
-                span, side, tracks[robot].goal
-            ):
-                least = edge(span, side) + rail.clearance
-                least += variant.further * (robot == variant.robot)
-                position = side * math.ceil(least * TICKS_PER_LENGTH - 1e-6) / TICKS_PER_LENGTH
-                span = (position, position)
-                if edge(span, side) > edge(rail.ranges[robot], side) + 1e-9:
+            span, pushed = demand.span, []
+            for robot in range(demand.robot + side, len(tracks) if side > 0 else -1, side):
+                if not self._traffic.overlap(span, side, tracks[robot].goal):
+                    break
+                further = variant.further * (robot == variant.robot)
+                span = beyond(edge(span, side) + rail.clearance + further, side)
+                if edge(span, side) > edge(rail.ranges[robot], side) + TOUCHING:
                     return None
                 pushed.append((robot, span))
-                robot += side
             goals |= dict(reversed(pushed))
         if demand.fetches and tracks[demand.robot].goal != demand.span:
             goals[demand.robot] = demand.span
         return goals
 
+    def _ways(self, tracks: Tracks, robot: int, goal: Span, variant: _Variant) -> list[_Way]:
+        """The plainest first."""
+        track = tracks[robot]
+        ways = [_Way(robot, (goal,))]
+        if track.before and track.cause is not None and variant.joins:
+            low, high = hull((*track.origin, *goal))
+            if low <= track.goal[0] and track.goal[1] <= high:
+                ways.insert(0, _Way(robot, (goal,), joins=True))
+        if track.goal[0] < track.goal[1]:
+            # From a pool, one leg must suit the nearest member and the furthest. A stop helps.
+            side = 1 if sum(goal) > sum(track.goal) else -1
+            stops = [edge(track.goal, side), side * sum(track.goal) / 2]
+            if 0 <= robot + side < len(tracks):
+                room = -edge(tracks[robot + side].goal, -side) - self._traffic.rail.clearance
+                stops += [room] * (stops[0] < room < -edge(goal, -side))
+            ways += [_Way(robot, (beyond(-stop, -side), goal)) for stop in stops]
+        return ways
+
     def _step(
-        self, was: Tracks, index: int, goals: dict[int, Span], joins: Sequence[bool], haste_ms: int
+        self, was: Tracks, index: int, ways: Sequence[_Way], haste_ms: int
     ) -> list[Stint] | None:
         traffic, demand, tracks = self._traffic, self._demands[index], list(was)
-        for (robot, goal), join in zip(goals.items(), joins, strict=True):
-            if join:
+        for robot, goals, joins in ways:
+            if joins:
                 tracks[robot] = tracks[robot].before or tracks[robot]
-            track = tracks[robot]
-            earliest_ms = max(traffic.departure_ms(tracks, robot, goal) - haste_ms, track.free_ms)
-            if earliest_ms > demand.start_ms:
-                return None
-            start_ms = math.ceil(earliest_ms / self._grid_ms - 1e-6) * self._grid_ms
-            to_source = robot == demand.robot and demand.is_source
-            tracks[robot] = traffic.leg(track, start_ms, goal)._replace(
-                cause=index, to_source=to_source
-            )
-        for robot, join in zip(goals, joins, strict=True):
-            if join and not traffic.clear(tracks, robot, was[robot].start_ms, haste_ms):
-                return None
-        return tracks
-
-
-def _continues(track: Stint, goal: Span) -> bool:
-    """Whether the last leg could as well have gone to this goal, without turning back."""
-    if track.cause is None:
-        return False
-    low, high = hull((*track.origin, *goal))
-    return low <= track.goal[0] and track.goal[1] <= high
+            for goal in goals:
+                earliest_ms = traffic.departure_ms(tracks, robot, goal) - haste_ms
+                if earliest_ms > demand.start_ms:
+                    return None
+                earliest_ms = max(earliest_ms, tracks[robot].free_ms)
+                start_ms = math.ceil(earliest_ms / self._grid_ms - 1e-6) * self._grid_ms
+                to_source = robot == demand.robot and demand.is_source and goal is demand.span
+                tracks[robot] = traffic.leg(tracks[robot], start_ms, goal)._replace(
+                    cause=index, to_source=to_source
+                )
+        joined = (way.robot for way in ways if way.joins)
+        clear = all(traffic.clear(tracks, r, was[r].start_ms, haste_ms) for r in joined)
+        return tracks if clear else None

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from plantlink.model.rail import Rail, Span
+from plantlink.model.table import TICKS_PER_LENGTH
 
 SIDES = (-1, 1)
 _TOUCHING = 1e-7  # above the float noise of a position on a ramp
@@ -45,6 +46,12 @@ class _Piece(NamedTuple):
 
 def edge(span: Span, side: int) -> float:
     return span[1] if side > 0 else -span[0]
+
+
+def beyond(outwards: float, side: int) -> Span:
+    """The nearest position at or past an edge that a table can hold."""
+    position = side * math.ceil(outwards * TICKS_PER_LENGTH - 1e-6) / TICKS_PER_LENGTH
+    return position, position
 
 
 class Traffic:
