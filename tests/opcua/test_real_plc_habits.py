@@ -17,7 +17,7 @@ from plantlink.opcua import ConnectionLostError, TagError, TagMap
 from plantlink.opcua.controller import connect, retry_delays
 from plantlink.opcua.transport import certificates
 from plantlink_simulator.plc import PROFILES, Demands, Profile
-from plantlink_simulator.plc.memory import DECLARATIONS
+from plantlink_simulator.plc.memory import DECLARATIONS, LATER
 from plantlink_simulator.plc.profiles import Type
 from tests.lines import load
 from tests.opcua.cable import Cable
@@ -79,7 +79,7 @@ async def test_03_a_vendor_type_is_resolved_and_its_unit_sets_the_grid():
 
 
 async def test_04_arrays_are_written_whole_and_padded():
-    async with linked(ZINC, profile=Profile(room=40)) as (plc, controller):
+    async with linked(ZINC, profile=Profile(room=40, rows_per_move=0)) as (plc, controller):
         async with Client(plc.url, 15) as naive:
             with pytest.raises(ua.uaerrors.BadTypeMismatch):
                 await naive.get_node("ns=2;s=staged.lag").write_value([1], ua.VariantType.Int32)
@@ -119,7 +119,7 @@ async def test_06_a_flat_matrix_that_is_not_square(node, first_element):
     columns = [name for name in others if name.startswith(("staged.", "waiting.", "active."))]
     changes = {name: {"node": f"s={name}[{{i}}]"} for name in columns if first_element == 0}
     changes["line.travel"] = {"node": node, "columns": 4}
-    tags = changed_map(changes, tuple(set(others) - set(columns)))
+    tags = changed_map(changes, (*LATER, *set(others) - set(columns)))
     profile = Profile(room=14, first_element=first_element)
     async with linked(line, tags, line, profile=profile) as (plc, controller):
         plc.memory["line.lift"][:12] = [ms for row in trips for ms in (*row, 99)]

@@ -13,6 +13,7 @@ import tomli_w
 from plantlink.opcua import ConnectionLostError, Link
 from plantlink.opcua.controller import connect
 from plantlink.opcua.probe.check import probe
+from plantlink.opcua.probe.draft import draft_map
 from tests.commands import plantlink
 from tests.lines import line_path, load
 from tests.opcua.tables import download
@@ -55,6 +56,18 @@ async def test_the_whole_job_on_node_opcua(node_plc, pki, tmp_path):
     assert findings.problems == []
     assert findings.endpoints[0].security == "Aes256_Sha256_RsaPss"
     assert findings.endpoints[0].limits == {"read": 16, "write": 4}
+
+    # Its names are its own, so every tag is a suggestion, and no type tells a unit.
+    draft = await draft_map(link)
+    assert (draft.found, draft.complete) == ([], False)
+    drafted = tomllib.loads(draft.text.replace("#? ", ""))
+    for name, mapped in link.tags.mapped().items():
+        group, key = name.split(".")
+        if mapped.tag.unit:
+            assert drafted[group][key]["unit"] == "?"
+            drafted[group][key]["unit"] = mapped.tag.unit
+    drafted["line"]["max_dwell"]["none"] = 0
+    assert drafted == tags
 
     stranger = dict(zip(("certificate", "private_key"), pki.stranger, strict=True))
     with pytest.raises(ConnectionLostError, match="trust plantlink's certificate"):

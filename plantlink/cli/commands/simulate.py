@@ -21,6 +21,7 @@ _PASSWORD = "PLANTLINK_CONTROLLER_PASSWORD"
 
 class Make(StrEnum):
     DEFAULT = auto()
+    RELEASED = auto()
     SIEMENS = auto()
     CODESYS = auto()
 

@@ -7,10 +7,13 @@ from datetime import UTC, datetime, timedelta
 
 from plantlink.errors import ControllerError, Fault, InputError
 from plantlink.model import Line
+from plantlink.opcua.abilities import Abilities
 from plantlink.opcua.errors import ConnectionLostError, TagError
 from plantlink.opcua.handshake.monitor import Monitor
-from plantlink.opcua.line.reader import LineReader, array_counts, check_complete
+from plantlink.opcua.line.reader import LineReader, check_complete, entry_counts
+from plantlink.opcua.live import picture
 from plantlink.opcua.probe.findings import EndpointFinding, Findings, LineFinding, TagFinding
+from plantlink.opcua.tags.groups import COLUMNS, EXTENDED_COLUMNS, LEG_COLUMNS
 from plantlink.opcua.transport.binding import Bound
 from plantlink.opcua.transport.conversion import encode
 from plantlink.opcua.transport.security import Security
@@ -41,7 +44,7 @@ async def probe(link: Link, base: Line | None = None, *, insecure: bool = False)
         try:
             if reached:
                 await _Inspection(link, base, reached, findings, complete).run()
-        except ConnectionLostError as error:
+        except (ConnectionLostError, TagError) as error:
             findings.add(error)
     findings.warnings += dict.fromkeys(_warnings(link, sessions))
     return findings
@@ -92,31 +95,37 @@ class _Inspection:
     ) -> None:
         self._link, self._findings, self._complete = link, findings, complete
         patience = max(session.timeout for session in sessions.values())
-        self._io = TagIO(link, sessions)
+        self._io = TagIO(link, sessions, learn=False)
         self._lines = LineReader(self._io, base, patience)
         self._monitor = Monitor(self._io, patience)
+        self._reached, self._mapped = sessions.keys(), link.tags.mapped()
+        self._stations = 1
 
     async def run(self) -> None:
-        findings = self._findings
+        findings, io = self._findings, self._io
         with _noted(findings):
-            await self._io.bind()
-        stations, steps = 1, 2
-        if self._complete and self._sound("line.station_count", "line.step_count"):
-            with _noted(findings):
-                stations, steps = await self._lines.counts()
-        counts = {f"line.{key}": count for key, count in array_counts(stations, steps).items()}
-        counts["live.parts"] = stations
-        for name, mapped in self._link.tags.mapped().items():
-            count = counts.get(name, steps - 1)  # every other array is a column of a table
-            tag = self._io.bound.get(name)
-            value = await self._value(tag, count, stations) if tag and self._sound(name) else None
-            findings.tags.append(TagFinding.of(mapped, tag, value))
+            await io.bind()
+        if not io.bound:
+            return
+        findings.problems += [f for f in io.failing.values() if f not in findings.problems]
+        await io.read_optional(io.bound)  # so that a gateway starts to poll them all at once
+        if self._sound("handshake."):
+            await self._monitor.learn_abilities()
+            findings.abilities = self._monitor.abilities
+        counts = await self._counts()
+        for name, mapped in self._mapped.items():
+            tag, count = io.bound.get(name), counts.get(name, 1)
+            value = await self._value(tag, count) if tag and self._sound(name, whole=True) else None
+            if tag or not mapped.optional:
+                findings.tags.append(TagFinding.of(mapped, tag, value))
 
         if self._complete and self._sound("line.", "handshake.resolution", "staged."):
             with _noted(findings):
                 reading = await self._lines.read()
                 findings.line = LineFinding.of(reading)
                 self._check_time_range(reading.line, reading.grid_ms)
+            if findings.line and findings.abilities:
+                findings.problems += _beyond(findings.abilities, reading.line)
         if self._sound("handshake.heartbeat"):
             findings.running = False
             with _noted(findings):
@@ -124,33 +133,75 @@ class _Inspection:
                 findings.running = True
         if findings.running and self._sound(""):
             with _noted(findings):
-                await self._monitor.status()
+                status = await self._monitor.status()
+                doubts = (held.doubt for held in (status.waiting, status.active) if held)
+                findings.problems += [Fault("", doubt) for doubt in doubts if doubt]
 
-    def _sound(self, *prefixes: str) -> bool:
-        """Whether every mapped tag whose name starts so is there, with no fault so far."""
+    async def _counts(self) -> dict[str, int]:
+        """The entries that each array must have. The staging area must have the room it claims."""
+        sizes = {"station_count": 1, "step_count": 2}
+        if self._complete and self._sound("line.station_count", "line.step_count"):
+            with _noted(self._findings):
+                sizes = await self._lines.sizes()
+        self._stations = sizes["station_count"]
+        moves = max(sizes["step_count"] - (sizes.get("recipe_count") or 1), 1)
+        abilities = self._findings.abilities or Abilities()
+        lists = await self._io.read_optional(["robots.count", "loads.count"])
+        return {
+            **{f"line.{key}": count for key, count in entry_counts(sizes).items()},
+            **{f"{group}.{key}": moves for group in ("waiting", "active") for key in COLUMNS},
+            **{f"staged.{key}": abilities.row_room or moves for key in COLUMNS},
+            **{f"staged.{key}": abilities.row_room or 1 for key in EXTENDED_COLUMNS},
+            **{f"staged.{key}": abilities.leg_room or 1 for key in LEG_COLUMNS},
+            **picture.entry_counts(lists, self._stations),
+        }
+
+    def _sound(self, *prefixes: str, whole: bool = False) -> bool:
+        """Whether every mapped tag whose name starts so, or is so, has no fault so far."""
+        link = self._link
         faulty = {".".join(map(str, fault.path[1:])) for fault in self._findings.problems}
-        names = (name for name in self._link.tags.mapped() if name.startswith(prefixes))
-        return all(name in self._io and name not in faulty for name in names)
+        names = prefixes if whole else [n for n in self._mapped if n.startswith(prefixes)]
+        return all(
+            name not in faulty
+            and link.endpoint_of(name) in self._reached
+            and (name in self._io or self._mapped[name].optional)
+            for name in names
+        )
 
-    async def _value(self, tag: Bound, count: int, stations: int) -> object:
+    async def _value(self, tag: Bound, count: int) -> object:
         name, value = tag.mapped.name, None
         with _noted(self._findings):
             value = (await self._io.read([name], {name: count}))[name]
             if name == "line.travel" and value != [[None]]:
-                value = (await self._io.read([name], {name: stations}))[name]
+                value = (await self._io.read([name], {name: self._stations}))[name]
             if name in _WIDE and (cause := _too_narrow(tag, _LARGEST_DINT)):
                 raise TagError(tag.mapped.fault(cause))
         return value
 
     def _check_time_range(self, line: Line, grid_ms: int) -> None:
-        """No cycle is shorter than the moves together, so its tags must hold at least that."""
-        least_ms = sum(line.move_times_ms) // grid_ms * grid_ms
+        """No cycle is shorter than a robot's share of the moves, so its tags must hold that."""
+        busy_ms = sum(transfer.duration_ms for transfer in line.transfers) // len(line.robots)
+        least_ms = busy_ms // grid_ms * grid_ms
         tags = (self._io[f"staged.{key}"] for key in ("cycle", "start"))
         faults: list[Fault] = [
             tag.mapped.fault(cause) for tag in tags if (cause := _too_narrow(tag, least_ms))
         ]
         if faults:
             raise TagError(*faults)
+
+
+def _beyond(abilities: Abilities, line: Line) -> Iterator[Fault]:
+    """Why the controller could run no table for this line."""
+    plant = len(line.robots) > 1 or len(line.recipes) > 1 or line.parts > 1
+    if not abilities.plant and (plant or not all(station.available for station in line.stations)):
+        yield Fault(
+            "tags.handshake.features",
+            "the line has several robots, recipes or parts a cycle, or a station out of service, "
+            "but the controller lacks feature 1 (plant) or its tags",
+        )
+    if abilities.row_room is not None and abilities.row_room < len(line.transfers):
+        cause = f"holds {abilities.row_room}, but a cycle has {len(line.transfers)} moves"
+        yield Fault("tags.handshake.row_room", cause)
 
 
 def _too_narrow(tag: Bound, value: int) -> str | None:

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from plantlink.errors import ControllerError, Fault, InputError
+from plantlink.opcua.abilities import Abilities
 from plantlink.opcua.tags import Mapped
 from plantlink.opcua.tags.units import Kind
 from plantlink.opcua.transport.binding import Bound
@@ -89,11 +90,15 @@ class LineFinding:
     steps: int
     revision: int | None
     resolution: float
+    robots: int
+    recipes: int
 
     @classmethod
     def of(cls, reading: LineReading) -> Self:
         line, resolution = reading.line, reading.grid_ms / 1000
-        return cls(line.name, len(line.stations), len(line.route), reading.revision, resolution)
+        steps = sum(len(recipe.route) for recipe in line.recipes)
+        sizes = len(line.robots), len(line.recipes)
+        return cls(line.name, len(line.stations), steps, reading.revision, resolution, *sizes)
 
 
 @dataclass
@@ -101,6 +106,7 @@ class Findings:
     endpoints: list[EndpointFinding] = field(default_factory=list)
     tags: list[TagFinding] = field(default_factory=list)
     line: LineFinding | None = None
+    abilities: Abilities | None = None
     running: bool | None = None
     problems: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -23,6 +23,7 @@ class Faults:
     unpublished_limit: int = 0  # on the operations in a request
     encoding: str = "utf-8"  # of strings
     clock_error: timedelta = timedelta()
+    backwards: bool = False  # it carries out one request's writes last to first, one by one
     before_read: Hook | None = None  # hears the tags of a request, and may hold it up
     before_write: Hook | None = None
     after_write: Hook | None = None  # the values are in, and the answer is not yet out

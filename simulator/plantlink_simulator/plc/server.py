@@ -191,9 +191,12 @@ class _Session(InternalSession):
         if setup.faults.before_write:
             await setup.faults.before_write(names)
         setup.traffic.writes.update(names)
-        results = [ua.StatusCode(ua.UInt32(variables.write(one))) for one in params.NodesToWrite]
-        await setup.written(names)
-        return results
+        asked, order = params.NodesToWrite, -1 if setup.faults.backwards else 1
+        results = []
+        for batch in [[one] for one in reversed(asked)] if setup.faults.backwards else [asked]:
+            results += [ua.StatusCode(ua.UInt32(variables.write(one))) for one in batch]
+            await setup.written(variables.names(batch))
+        return results[::order]
 
     def _admit(self, operations: int) -> Setup:
         setup = self.iserver.setup
