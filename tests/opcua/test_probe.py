@@ -50,7 +50,7 @@ async def test_every_problem_is_listed_at_once():
         "handshake.heartbeat": ({}, "put the controller in RUN"),
     }
     tags = changed_map({name: change for name, (change, _) in wrong.items()})
-    async with serve(ZINC, profile=Profile(types={"staged.checksum": Type("Int16")})) as plc:
+    async with serve(ZINC, profile=Profile(types={"staged.checksum": Type("Int16")}, rows_per_move=0)) as plc:
         plc.memory["line.position"][1] = math.nan
         plc.faults.statuses["line.capacity"] = "BadSensorFailure"
         plc.stop()
@@ -86,3 +86,30 @@ async def test_one_mute_controller_does_not_hide_the_other():
     assert str(*findings.problems) == f"cannot connect to {url}: no answer within 0.3 s"
     assert findings.controller_at_fault
     assert {tag.name: tag.value for tag in findings.tags}["line.name"] == "Zinc line"
+
+
+async def test_a_plant_needs_a_controller_that_can_run_it():
+    plant = read_line(PLANTS / "PLANTNAME")
+    async with serve(plant) as plc:
+        findings = await probe(link_to(plc), insecure=True)
+        assert findings.problems == []
+        assert (findings.line.robots, findings.line.recipes) == (len(plant.robots), len(plant.recipes))
+        assert findings.to_document()["abilities"]["row_room"] == plc.memory["handshake.row_room"]
+
+        plc.memory["handshake.row_room"] += 1
+        findings = await probe(link_to(plc), insecure=True)
+        assert "tags.staged.from_step (s=staged.from_step): has room for" in str(findings.problems[0])
+        plc.memory["handshake.row_room"] = 3
+        findings = await probe(link_to(plc), insecure=True)
+        assert "holds 3, but a cycle has" in str(*findings.problems)
+        plc.memory["handshake.features"] = 0
+        findings = await probe(link_to(plc), insecure=True)
+        assert "lacks feature 1" in str(*findings.problems)
+
+
+async def test_a_basic_controller_is_ready_without_the_later_tags():
+    async with serve(ZINC, profile=PROFILES["released"]) as plc:
+        plc.faults.bad_at_first = 0.2
+        findings = await probe(link_to(plc), insecure=True)
+    assert (findings.problems, findings.abilities) == ([], Abilities())
+    assert all(tag.type for tag in findings.tags)

@@ -180,7 +180,7 @@ class _Inspection:
 
     def _check_time_range(self, line: Line, grid_ms: int) -> None:
         """No cycle is shorter than a robot's share of the moves, so its tags must hold that."""
-        busy_ms = sum(transfer.duration_ms for transfer in line.transfers) // len(line.robots)
+        busy_ms = sum(transfer.duration_ms for transfer in line.transfers) // len(line.fleet)
         least_ms = busy_ms // grid_ms * grid_ms
         tags = (self._io[f"staged.{key}"] for key in ("cycle", "start"))
         faults: list[Fault] = [

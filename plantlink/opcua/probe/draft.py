@@ -22,7 +22,7 @@ _MOST_SUGGESTIONS = 5  # for one tag
 _HEAD = f"""\
 # Drafted by `plantlink probe --write-map`. Check it with `plantlink probe`, and read the values.
 #
-# unit = "{UNKNOWN}"   The variable's type does not tell. Fill it in, such as "ms", "s", "100 ms" or "mm".
+# unit = "{UNKNOWN}"   The variable's type does not tell. Fill it in: "ms", "s", "100 ms", "mm"...
 # {SUGGESTED}          A suggestion. If the variable is the tag, take the mark away.
 #
 # Lengths without a unit are taken as they are. -1 stands for "no maximum" or "not measured":

@@ -97,7 +97,7 @@ class LineFinding:
     def of(cls, reading: LineReading) -> Self:
         line, resolution = reading.line, reading.grid_ms / 1000
         steps = sum(len(recipe.route) for recipe in line.recipes)
-        sizes = len(line.robots), len(line.recipes)
+        sizes = len(line.fleet), len(line.recipes)
         return cls(line.name, len(line.stations), steps, reading.revision, resolution, *sizes)
 
 

@@ -54,7 +54,7 @@ def candidates(variables: list[Variable], time_unit: str | None) -> dict[str, li
         if path:
             by_word[_plain(path[-1])].append(sorted(members, key=lambda one: one.place.index))
     roles = TagMap.roles()
-    uses = Counter(name.partition(".")[2] for name in roles)
+    uses = Counter(name.partition(".")[2] for name, role in roles.items() if role.basic)
     found: dict[str, list[Candidate]] = {}
     for name, role in roles.items():
         group, key = name.split(".")
@@ -63,7 +63,8 @@ def candidates(variables: list[Variable], time_unit: str | None) -> dict[str, li
             first = members[0]
             parent, own = map(_plain, ("", *first.place.path)[-2:])
             named = (parent, own) == (_plain(group), _plain(key))
-            likely = (uses[key] == 1 or parent in _words(group)) and _suits(first, role)
+            placed = parent in _words(group) or (role.basic and uses[key] == 1)
+            likely = placed and _suits(first, role)
             for keys in _shapes(members, role) if named or likely else ():
                 keys |= _unit(first, role.kind, time_unit)
                 if not keys["node"].startswith("s="):
