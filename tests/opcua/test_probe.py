@@ -5,6 +5,7 @@ import json
 import math
 
 from plantlink.opcua import Endpoint, Link
+from plantlink.opcua.abilities import Abilities
 from plantlink.opcua.probe.check import probe
 from plantlink_simulator.plc import PROFILES, Profile
 from plantlink_simulator.plc.profiles import Type
@@ -50,7 +51,9 @@ async def test_every_problem_is_listed_at_once():
         "handshake.heartbeat": ({}, "put the controller in RUN"),
     }
     tags = changed_map({name: change for name, (change, _) in wrong.items()})
-    async with serve(ZINC, profile=Profile(types={"staged.checksum": Type("Int16")}, rows_per_move=0)) as plc:
+    async with serve(
+        ZINC, profile=Profile(types={"staged.checksum": Type("Int16")}, rows_per_move=0)
+    ) as plc:
         plc.memory["line.position"][1] = math.nan
         plc.faults.statuses["line.capacity"] = "BadSensorFailure"
         plc.stop()
@@ -89,16 +92,21 @@ async def test_one_mute_controller_does_not_hide_the_other():
 
 
 async def test_a_plant_needs_a_controller_that_can_run_it():
-    plant = read_line(PLANTS / "PLANTNAME")
+    plant = load("plants/mix-16x2")
     async with serve(plant) as plc:
         findings = await probe(link_to(plc), insecure=True)
         assert findings.problems == []
-        assert (findings.line.robots, findings.line.recipes) == (len(plant.robots), len(plant.recipes))
+        assert (findings.line.robots, findings.line.recipes) == (
+            len(plant.robots),
+            len(plant.recipes),
+        )
         assert findings.to_document()["abilities"]["row_room"] == plc.memory["handshake.row_room"]
 
         plc.memory["handshake.row_room"] += 1
         findings = await probe(link_to(plc), insecure=True)
-        assert "tags.staged.from_step (s=staged.from_step): has room for" in str(findings.problems[0])
+        assert "tags.staged.from_step (s=staged.from_step): has room for" in str(
+            findings.problems[0]
+        )
         plc.memory["handshake.row_room"] = 3
         findings = await probe(link_to(plc), insecure=True)
         assert "holds 3, but a cycle has" in str(*findings.problems)
