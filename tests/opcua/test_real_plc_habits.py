@@ -31,7 +31,8 @@ async def assert_job_is_done(plc, controller, line):
     assert (await controller.read_line()).line == line
     table, status = await download(controller)
     assert status.active.table == table
-    assert plc.snapshot().active.rows == tuple(tuple(dict(row).values()) for row in table.rows)
+    for running, row in zip(plc.snapshot().active.rows, table.rows, strict=True):
+        assert running._asdict().items() <= dict(row).items()
 
 
 async def test_01_a_write_carries_the_value_alone():

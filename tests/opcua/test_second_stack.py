@@ -49,7 +49,7 @@ def node_plc(tmp_path, pki):
             server.kill()
 
 
-async def test_the_whole_job_on_node_opcua(node_plc, pki, tmp_path):
+async def test_the_whole_job_on_node_opcua(node_plc, pki, tmp_path, monkeypatch):
     tags = tomllib.loads((NODE_PLC / "tags.toml").read_text())
     link = Link(controller=node_plc, tags=tags)
     findings = await probe(link, LINE)
@@ -58,6 +58,7 @@ async def test_the_whole_job_on_node_opcua(node_plc, pki, tmp_path):
     assert findings.endpoints[0].limits == {"read": 16, "write": 4}
 
     # Its names are its own, so every tag is a suggestion, and no type tells a unit.
+    monkeypatch.setattr("plantlink.opcua.transport.session._REFERENCES_AT_ONCE", 7)
     draft = await draft_map(link)
     assert (draft.found, draft.complete) == ([], False)
     drafted = tomllib.loads(draft.text.replace("#? ", ""))

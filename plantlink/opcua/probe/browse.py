@@ -44,7 +44,8 @@ async def variables(session: Session, below: tuple[str, ...] = ()) -> tuple[list
     types, type_names = DataTypes(session), dict[ua.NodeId, str]()
     queue = deque([(Place(ua.NodeId(ua.Int32(ObjectIds.ObjectsFolder))), 0)])
     seen: set[ua.NodeId] = set()
-    found, cut = [], False
+    found: list[Variable] = []
+    cut = False
     while queue:
         parent, depth = queue.popleft()
         if depth == DEEPEST or len(seen) >= MOST_NODES:

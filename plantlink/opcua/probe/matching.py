@@ -103,7 +103,7 @@ def _shapes(members: list[Variable], role: Role) -> Iterator[dict[str, Any]]:
         return
     number, node = first.place.node.Identifier, _identifier(first)
     if isinstance(number, int) and role.rank == 1:
-        pattern, start = "i={i}", number
+        pattern, start = "i={i}", int(number)
     else:
         written = "(?<![0-9])" + r"(\W+)".join(map(str, index)) + "(?![0-9])(?=[^0-9]*$)"
         pattern, start = re.sub(written, ("{i}", r"{i}\1{j}")[role.rank - 1], node), index[0]

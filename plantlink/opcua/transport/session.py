@@ -25,6 +25,7 @@ from plantlink.opcua.transport.security import Security, TolerantClient
 RETRY_PAUSE = 0.05  # seconds before asking again for a value that may mend
 SESSION_TIMEOUT = 30  # seconds that a dead client holds one of the PLC's few sessions
 _USUAL_BATCH = 1000  # operations in a request, where the server names no lower limit
+_REFERENCES_AT_ONCE = 1000
 _LIMITS = {
     "read": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead,
     "write": ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite,
@@ -131,9 +132,11 @@ class Session:
         """Up to `most` references of one node. Small servers can continue only one list at once."""
         direction = ua.BrowseDirection.Forward if forward else ua.BrowseDirection.Inverse
         question = ua.BrowseDescription(node, direction, ua.NodeId(ua.Int32(reference)), True)
+        question.ResultMask = ua.UInt32(ua.BrowseResultMask.All)
         # asyncua dates a view with the present moment, and strict servers know no such view.
         request = ua.BrowseParameters(ua.ViewDescription(Timestamp=ua.get_win_epoch()))
         request.NodesToBrowse = [question]
+        request.RequestedMaxReferencesPerNode = ua.UInt32(_REFERENCES_AT_ONCE)
         async with self._deadline("lost the connection to", self.timeout):
             (result,) = await self._client.uaclient.browse(request)
         found = list(result.References or [])
