@@ -15,7 +15,7 @@ from plantlink.errors import ControllerError, PlantlinkError
 COMMANDS = {
     "Try it": ("demo", "simulate"),
     "Study a line": ("init", "solve", "validate", "explain", "convert"),
-    "Run a line": ("serve", "reschedule", "approve", "reject", "history"),
+    "Run a line": ("serve", "reschedule", "approve", "reject", "withdraw", "history"),
     "Commission": ("probe", "certificate", "user"),
 }
 

@@ -1,4 +1,4 @@
-"""One pass of the workflow on a terminal, through this process's service or a running one."""
+"""One request on a terminal, through this process's service or a running one."""
 
 import asyncio
 import getpass
@@ -6,9 +6,10 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from copy import copy
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -16,10 +17,13 @@ from rich.console import Console
 from plantlink.cli.console import ExitStatus, plain
 from plantlink.cli.progress import status_line
 from plantlink.cli.show import say, show_changeover, show_schedule, show_table, show_verdict
+from plantlink.errors import PlantlinkError
 from plantlink.model import Schedule
-from plantlink.model.document import Document, write_document
+from plantlink.model.document import Document
 from plantlink.model.duration import format_seconds
-from plantlink.service import Event, Order, Plan, Record, RefusedError, Result, State
+from plantlink.service import Event, JournalError, Order, Plan, Record, RefusedError, Result, State
+from plantlink.service.faults import sentence
+from plantlink.service.journal.export import findings
 from plantlink.service.journal.recorder import Job
 from plantlink.service.remote import RemoteService
 from plantlink.service.states import PLANNING, UNDECIDED
@@ -36,9 +40,19 @@ _EXITS = {
         [Result.REJECTED, Result.SUPERSEDED, Result.STALE, Result.NO_SCHEDULE, Result.INVALID],
         ExitStatus.NO_SCHEDULE,
     ),
-    Result.INTERRUPTED: ExitStatus.NO_SCHEDULE,
-    **dict.fromkeys([Result.BAD_LINE, Result.JOURNAL_FAULT], ExitStatus.BAD_INPUT),
+    **dict.fromkeys([Result.INTERRUPTED, Result.WITHDRAWN], ExitStatus.NO_SCHEDULE),
+    **dict.fromkeys(
+        [Result.BAD_LINE, Result.JOURNAL_FAULT, Result.BAD_REQUEST], ExitStatus.BAD_INPUT
+    ),
 }
+_CANNOT_WITHDRAW = (
+    "This controller cannot withdraw a table, so the active one is sent in its place. "
+    "The line still runs out."
+)
+_NEEDS_WATCHING = (
+    "The controller cannot see the line's revision: it starts this table only while "
+    "`plantlink serve` watches the line."
+)
 
 
 def whoami() -> str:
@@ -53,28 +67,38 @@ def whoami() -> str:
 class TerminalRequest:
     def __init__(self, service: "Service | RemoteService", out: Console, entry_id: int = 0) -> None:
         self._service, self._out, self._entry_id = service, out, entry_id
-        self._told = len(self.job.records) if entry_id else 1  # the request itself is no news
+        self._job = service.job(entry_id) if entry_id else None  # as it was last seen
+        self._told = len(self._job.records) if self._job else 1  # the request itself is no news
         self._refusal: RefusedError | None = None
+        self._approving = False
+        self._cut_off: PlantlinkError | None = None  # from a service in another process
+        self._alarm = ""  # about the table that was written
 
     @property
     def job(self) -> Job:
-        return self._service.job(self._entry_id)
+        self._job = self._service.job(self._entry_id)
+        return self._job
 
     async def run(self, order: Order, *, yes: bool) -> None:
-        try:
+        with self._noting_faults():
             self._entry_id = await self._service.request(whoami(), order)
-        except RefusedError as refusal:
-            self._refusal = refusal
-            return
-        job = await self._follow(PLANNING)
-        if job.plan:
-            show_plan(self._out, job.plan)
-        if job.state is State.PROPOSED and (answer := yes or await self._ask()) is not None:
-            await self.decide(approve=answer)
-            if not self.refused or self.job.state is State.PROPOSED:
-                return
-            self._refusal = None  # it was decided or ended elsewhere, and that is the outcome
-        await self._follow_download()
+            while (job := await self._shown_plan()).state is State.PROPOSED:
+                answer = yes or await self._ask()
+                if self._reworked_since(job.plan):
+                    continue
+                if answer is None:
+                    break
+                await self.decide(approve=answer)
+                if not self.refused or self._cut_off:
+                    return
+                if self._reworked_since(job.plan):
+                    self._refusal = None
+                elif self.job.state is State.PROPOSED:
+                    return
+                else:
+                    self._refusal = None  # it was decided or ended elsewhere: that is the outcome
+                    break
+            await self._follow_download()
 
     async def decide(self, *, approve: bool) -> None:
         """Ctrl-C waits for what comes of it, since the table may be on its way."""
@@ -86,9 +110,22 @@ class TerminalRequest:
             await deciding
             raise
 
+    async def withdraw(self) -> None:
+        with self._noting_faults():
+            successor = await self._service.withdraw(self._entry_id, whoami())
+            if successor != self._entry_id:
+                say(self._out, _CANNOT_WITHDRAW)
+                self._entry_id, self._told = successor, 1
+            await self._follow({*UNDECIDED})
+            await self._follow_download()
+
+    @property
+    def withdrawn(self) -> bool:
+        return not self._refusal and bool(self._job and self._job.entry.result is Result.WITHDRAWN)
+
     def interrupted(self) -> None:
         """After Ctrl-C. A request that is already decided keeps its own outcome."""
-        if not self._refusal and (not self._entry_id or self.job.state in UNDECIDED):
+        if not self._refusal and (self._job is None or self._job.state in UNDECIDED):
             message = "Stopped before an approval. Nothing was written."
             self._refusal = RefusedError(message, Result.INTERRUPTED)
 
@@ -101,19 +138,19 @@ class TerminalRequest:
                 self._out,
                 f"Decide with `plantlink approve {number}` or `plantlink reject {number}`.",
             )
-        elif self._refusal or status > ExitStatus.NO_SCHEDULE:
+        elif self._refusal or self._cut_off or status > ExitStatus.NO_SCHEDULE:
             print(f"error: {plain(message)}", file=sys.stderr)
-        elif self.job.state is State.IDLE:
-            self._tell(self.job.records[-1])
+        elif self._job and self._job.state is State.IDLE:
+            self._tell(self._job.records[-1])
         return status
 
     @property
     def refused(self) -> bool:
-        return self._refusal is not None
+        return bool(self._refusal or self._cut_off)
 
     def to_document(self) -> Document:
         """The schedule, with its outcome added."""
-        job = self.job if self._entry_id else None
+        job = self._job
         plan = job.plan if job else None
         schedule = plan.schedule if plan and plan.schedule else Schedule(status="unknown")
         outcome, message, _ = self._outcome()
@@ -123,32 +160,79 @@ class TerminalRequest:
             "message": message,
             "entry": self._entry_id or None,
             "request_id": job.entry.request_id if job else None,
-            "changes": list(plan.changes) if plan else [],
-            "verdict": plan.verdict.to_document() if plan and plan.verdict else None,
-            "changeover": write_document(plan.changeover) if plan and plan.changeover else None,
+            **findings(plan),
         }
 
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except RefusedError as refusal:
+            self._refusal = refusal
+        except PlantlinkError as error:
+            self._cut_off = error
+
     def _outcome(self) -> tuple[str, str, ExitStatus]:
-        if self._refusal:
-            result = self._refusal.result
-            return result.word, str(self._refusal), _EXITS.get(result, ExitStatus.CONTROLLER)
-        job = self.job
+        job, fault = self._job, self._refusal
+        if self._cut_off and not (job and job.accepted):
+            cause = sentence(self._cut_off)
+            if self._approving or (job and job.state not in UNDECIDED):
+                message = f"The controller may or may not have the table. {cause}"
+                return State.UNCONFIRMED.word, message, ExitStatus.CONTROLLER
+            journal = isinstance(self._cut_off, JournalError)
+            result = Result.JOURNAL_FAULT if journal else Result.INTERRUPTED
+            return result.word, cause, ExitStatus.BAD_INPUT
+        if fault:
+            return fault.result.word, str(fault), _EXITS.get(fault.result, ExitStatus.CONTROLLER)
+        assert job, "without a fault there is an entry"
         # Another table may have replaced this one since, which does not undo the answer.
-        for record in job.records:
+        for record in job.records if job.entry.result is not Result.WITHDRAWN else ():
             if record.event in (Event.ACKNOWLEDGED, Event.FOUND):
-                return State.ACKNOWLEDGED.word, record.message, ExitStatus.DONE
+                status = ExitStatus.CONTROLLER if self._alarm else ExitStatus.DONE
+                return State.ACKNOWLEDGED.word, self._alarm or record.message, status
         status = _EXITS.get(job.entry.result, ExitStatus.CONTROLLER)
         pending = job.state is State.PROPOSED
         return job.entry.outcome, job.entry.message, ExitStatus.NO_SCHEDULE if pending else status
 
+    async def _shown_plan(self) -> Job:
+        job = await self._follow(PLANNING)
+        if job.plan:
+            show_plan(self._out, job.plan)
+        return copy(job)
+
+    def _reworked_since(self, shown: Plan | None) -> bool:
+        """An answer counts only for the figures that it was given to."""
+        job = self.job
+        return job.state is State.SIMULATING or (job.state is State.PROPOSED and job.plan != shown)
+
     async def _decide(self, approve: bool) -> None:
         decide = self._service.approve if approve else self._service.reject
-        try:
+        with self._noting_faults():
+            self._approving = approve
             await decide(self._entry_id, whoami())
-        except RefusedError as refusal:
-            self._refusal = refusal
-        else:
             await self._follow_download()
+            if approve and not isinstance(self._service, RemoteService):
+                await self._leave_safely(self._service)
+
+    async def _leave_safely(self, service: "Service") -> None:
+        """No service will watch the line after this command, so it deals with what it has seen."""
+        now, number = service.snapshot(), self._entry_id
+        held = now.waiting or now.active
+        if not (held and held.entry_id == number and now.status):
+            return
+        if held.broken:
+            self._alarm = f"The line was edited during the download. {now.alarm}"
+            if now.waiting:
+                undoing = TerminalRequest(service, self._out, number)
+                await undoing.withdraw()
+                if undoing.withdrawn or undoing._outcome()[2] is ExitStatus.DONE:
+                    raise RefusedError(f"{self._alarm} It will not start.", Result.STALE)
+        elif (
+            now.waiting
+            and now.status.abilities.withdrawal
+            and (service.config.line_controller or now.status.revision is None)
+        ):
+            say(self._out, _NEEDS_WATCHING, "bold")
 
     async def _follow_download(self) -> None:
         await self._follow({State.APPROVED, State.DOWNLOADING})
@@ -218,6 +302,8 @@ def show_plan(out: Console, plan: Plan) -> None:
         show_verdict(out, plan.verdict)
     if plan.changeover:
         show_changeover(out, plan.changeover)
+    if plan.allowance:
+        say(out, plan.allowance)
     if plan.verdict:
         out.print()
 

@@ -4,16 +4,21 @@ Start at `plantlink.service.service.open_service`. The names here are settings a
 and importing them loads neither asyncua nor numba.
 """
 
+from plantlink.service.alarms import Alarm, AlarmKind, Fit
 from plantlink.service.config import Config, PageSettings, load_config, state_folder
-from plantlink.service.entry import Entry, Order, Plan, Record, RefusedError
-from plantlink.service.journal.database import JournalError
-from plantlink.service.snapshot import Held, Snapshot
+from plantlink.service.entry import Entry, Held, Order, Plan, Record
+from plantlink.service.faults import JournalError, RefusedError
+from plantlink.service.shift import Shift, ShiftChange
+from plantlink.service.snapshot import Snapshot
 from plantlink.service.states import Event, Result, State
 
 __all__ = [
+    "Alarm",
+    "AlarmKind",
     "Config",
     "Entry",
     "Event",
+    "Fit",
     "Held",
     "JournalError",
     "Order",
@@ -22,6 +27,8 @@ __all__ = [
     "Record",
     "RefusedError",
     "Result",
+    "Shift",
+    "ShiftChange",
     "Snapshot",
     "State",
     "load_config",

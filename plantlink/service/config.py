@@ -35,6 +35,11 @@ class WorkflowSettings(Value):
     on_line_change: Literal["propose", "warn"] = "propose"
     time_limit: float = Field(10.0, strict=True, gt=0, le=86_400)  # seconds
     cycle_ms: Ms | None = Field(None, alias="cycle_time")  # a takt; None for the shortest cycle
+    payback_hours: float = Field(8.0, strict=True, ge=0)  # for a gain that nobody asked for
+
+    @property
+    def proposes(self) -> bool:
+        return self.on_line_change == "propose"
 
     @field_validator("cycle_ms")
     @classmethod
@@ -61,6 +66,9 @@ class Config(Link, _Folder):
     workflow: WorkflowSettings = WorkflowSettings()
     page: PageSettings = PageSettings()
 
+    def node_record(self) -> Path:
+        return self.state_dir / "nodes.json"
+
     def base_line(self) -> Line | None:
         try:
             return read_line(self.line_file) if self.line_file else None
@@ -69,12 +77,18 @@ class Config(Link, _Folder):
 
 
 def load_config(
-    path: Path | None, *, endpoint: str | None = None, state_dir: Path | None = None
+    path: Path | None,
+    *,
+    endpoint: str | None = None,
+    state_dir: Path | None = None,
+    with_tags: bool = True,
 ) -> Config:
     """The file, or the defaults without one, under the flags. Raises InputError with each fault."""
     if path is None and endpoint is None:
         raise InputError("name the controller with --endpoint URL, or give --config FILE")
     document = read_toml(path) if path else {}
+    if not with_tags:  # for a command that is about to write the tag map
+        document.pop("tags", None)
     if endpoint is not None:
         _check_endpoint(endpoint)
         if isinstance(controller := document.setdefault("controller", {}), dict):

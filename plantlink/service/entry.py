@@ -1,33 +1,38 @@
 """What the journal keeps of a request: where it stands, what it planned, and each event."""
 
+from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Self
 
-from plantlink.errors import PlantlinkError
 from plantlink.model import Line, MoveTable, Schedule
 from plantlink.model.changes import line_changes
 from plantlink.model.document import Value
-from plantlink.model.verdict import Changeover, Verdict
+from plantlink.model.verdict import Changeover, Verdict, Violation
 from plantlink.opcua import Intent, LineReading
+from plantlink.service.shift import Shift, ShiftChange
 from plantlink.service.states import Event, Result, State
 
-
-class RefusedError(PlantlinkError):
-    """The workflow cannot do that now. The message is a sentence for the operator."""
-
-    def __init__(self, message: str, result: Result = Result.REJECTED) -> None:
-        super().__init__(message)
-        self.result = result
+Basis = tuple[Intent | None, Intent | None]  # the active and the waiting table, where known
 
 
 class Order(Value):
-    """A request for a schedule. What it leaves out comes from the configuration."""
+    """A request for a schedule. What it leaves out comes from the shift and the configuration."""
 
     schedule: Schedule | None = None  # take this one, and do not solve
     origin: str = ""  # of `schedule`, for the journal
+    reason: str = ""  # for the journal, where no person asked
+    changes: tuple[ShiftChange, ...] = ()  # these stay in force
     time_limit: float | None = None  # seconds
-    cycle_ms: int | None = None
-    ask: bool = False  # the sender decides, even where approval is automatic
+    cycle_ms: int | None = None  # for this request alone
+    ask: bool = False  # a person decides, even where approval is automatic
+    only_if_worthwhile: bool = False  # keep a table that fits, unless a faster one pays back
+    restores: bool = False  # `schedule` is the active one, and needs no second approval
+
+    def __str__(self) -> str:
+        what = f"the schedule of {self.origin}" if self.schedule else "a new schedule"
+        changes = "".join(f"; {change}" for change in self.changes)
+        return f"Asked for {what}{changes}{f', since {self.reason}' if self.reason else ''}."
 
 
 class Entry(Value):
@@ -60,23 +65,75 @@ class Entry(Value):
 class Plan(Value):
     """What a request has worked out so far. A proposal has all of it."""
 
-    line: Line
+    read: Line  # from the controller
+    shift: Shift = Shift()
     revision: int | None
     grid_ms: int
     changes: tuple[str, ...] = ()  # of the line, since the active schedule was made
+    basis: Basis = (None, None)  # that it was worked out against
     schedule: Schedule | None = None
     verdict: Verdict | None = None
     table: MoveTable | None = None
     changeover: Changeover | None = None
+    allowance: str = ""  # says so if the schedule survives no delay
+
+    @cached_property
+    def line(self) -> Line:
+        """The line that the schedule is for."""
+        return self.shift.over(self.read)
+
+    @property
+    def follows(self) -> Intent | None:
+        """The table that its changeover starts from, unless the line runs out."""
+        return self.basis[0] if self.table and self.table.transition else None
+
+    def replace(self, **fields: object) -> Self:
+        copy = self.model_copy(update=fields)
+        if "shift" in fields:
+            vars(copy).pop("line", None)
+        return copy
 
     def changes_in(self, reading: LineReading) -> str:
         """How the line now differs from the one that this was made for; empty if in nothing."""
-        changes = list(line_changes(self.line, reading.line))
+        changes = list(line_changes(self.read, reading.line))
         if reading.grid_ms != self.grid_ms:
             changes += [f"The time resolution changed from {self.grid_ms} to {reading.grid_ms} ms"]
         if not changes and reading.revision != self.revision:
             changes += [f"It went from revision {self.revision} to {reading.revision}"]
         return f"The line has changed. {'. '.join(changes)}." if changes else ""
+
+
+@dataclass(frozen=True)
+class Held:
+    """A table that the controller holds: the active one, or the one that waits to take over."""
+
+    intent: Intent
+    entry_id: int | None  # None for another client's table
+    line: Line  # that `schedule` fits: the one it was made for, or else the live one
+    table: MoveTable | None = None
+    follows: Intent | None = None  # the table that its changeover starts from
+    schedule: Schedule | None = None
+    verdict: Verdict | None = None  # of its cycle, on the live line
+    in_changeover: tuple[Violation, ...] = ()  # that its proposal did not foretell
+    changes: tuple[str, ...] = ()  # of the line, since it was made
+    doubt: str = ""  # why nobody can say whether it fits
+
+    @property
+    def request_id(self) -> int:
+        return self.intent.request_id
+
+    @property
+    def violations(self) -> tuple[Violation, ...]:
+        return (*self.verdict.violations, *self.in_changeover) if self.verdict else ()
+
+    @property
+    def broken(self) -> bool:
+        return bool(self.violations)
+
+    @property
+    def fits(self) -> bool:
+        """It is known to."""
+        return bool(self.verdict and self.verdict.valid) and not (self.broken or self.doubt)
 
 
 class Record(Value):

@@ -2,32 +2,41 @@
 
 import asyncio
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from plantlink.errors import InputError
-from plantlink.service.entry import Order, RefusedError
+from plantlink.service.entry import Order
+from plantlink.service.faults import JournalError, RefusedError
 from plantlink.service.host.lock import is_owned
 from plantlink.service.journal import Journal
-from plantlink.service.journal.database import Database, NoJournalError
-from plantlink.service.journal.mailbox import Letter, Mailbox
+from plantlink.service.journal.database import JOURNAL_FORMAT, Database, NoJournalError
+from plantlink.service.journal.mailbox import PATIENCE_SECONDS, Letter, Mailbox
 from plantlink.service.journal.recorder import Job
-from plantlink.service.states import State
+from plantlink.service.states import SETTLED, State
 
-_PATIENCE_SECONDS = 30.0  # for the service to take a letter
-_LONGEST_SECONDS = 300.0  # and to answer it: an approval first reads the controller
+_LONGEST_SECONDS = 300.0  # for the service to answer a letter: an approval reads the controller
 _QUIET_SECONDS = 5.0  # without news of an entry, before the journal is suspected
+
+
+class ServiceGoneError(InputError):
+    """The service has died, or hangs."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(
+            f"{folder}: the service no longer answers; `plantlink history` shows what it did"
+        )
 
 
 class RemoteService:
     """It has the methods of a Service by which requests are made, decided and followed."""
 
     def __init__(self, folder: Path, database: Database, endpoint: str) -> None:
-        self.endpoint = endpoint
-        self._folder, self._database = folder, database
-        self._journal, self._mailbox = Journal(database), Mailbox(database)
+        self.endpoint, self.journal = endpoint, Journal(database)
+        self._folder, self._database, self._mailbox = folder, database, Mailbox(database)
         self._job: Job | None = None
-        self._checked = 0.0
+        self._checked = time.monotonic()
 
     @classmethod
     def find(cls, folder: Path) -> "RemoteService | None":
@@ -38,9 +47,12 @@ class RemoteService:
             database = Database(folder)
         except NoJournalError:  # its owner is still making it
             return None
-        if (owner := Mailbox(database).owner()) and owner.serving:
+        owner = Mailbox(database).owner()
+        if owner and owner.serving and database.format == JOURNAL_FORMAT:
             return cls(folder, database, owner.endpoint)
         database.close()
+        if owner and owner.serving:
+            raise InputError(f"{folder}: an older plantlink is still serving here: restart it")
         return None
 
     def close(self) -> None:
@@ -55,37 +67,40 @@ class RemoteService:
     async def reject(self, entry_id: int, who: str) -> None:
         await self._send(action="reject", who=who, entry=entry_id)
 
+    async def withdraw(self, entry_id: int, who: str) -> int:
+        return await self._send(action="withdraw", who=who, entry=entry_id)
+
     def job(self, entry_id: int) -> Job:
         """The entry as the journal has it now."""
         alive = is_owned(self._folder)
-        entry = self._journal.entry(entry_id)
+        entry = self.journal.entry(entry_id)
         if self._job is None or self._job.entry != entry:
-            self._job, self._checked = Job.load(self._journal, entry), time.monotonic()
-        elif not alive and entry.state not in (State.IDLE, State.ACKNOWLEDGED, State.ACTIVE):
-            raise self._gone()
-        elif (
-            entry.state is not State.PROPOSED and time.monotonic() - self._checked > _QUIET_SECONDS
-        ):
-            self._journal.write([])  # if the service cannot write either, no news will come
-            self._checked = time.monotonic()
+            self._job, self._checked = Job.load(self.journal, entry), time.monotonic()
+        elif not alive and entry.state not in SETTLED:
+            raise ServiceGoneError(self._folder)
+        elif entry.state is not State.PROPOSED:
+            self._suspect_journal()
         return self._job
 
+    def _suspect_journal(self) -> None:
+        """If the service cannot write either, no news will come."""
+        if time.monotonic() - self._checked > _QUIET_SECONDS:
+            self.journal.write([])
+            self._checked = time.monotonic()
+
     async def _send(self, **contents: Any) -> int:
-        sent = time.time()
-        letter_id = self._mailbox.send(Letter(**contents, expires=sent + _PATIENCE_SECONDS))
+        self._checked = sent = time.monotonic()
+        letter_id = self._mailbox.send(Letter(**contents))
         try:
             while (answer := self._mailbox.answer(letter_id)) is None:
-                limit = _LONGEST_SECONDS if self._mailbox.is_taken(letter_id) else _PATIENCE_SECONDS
-                if time.time() > sent + limit or not is_owned(self._folder):
-                    raise self._gone()
+                limit = _LONGEST_SECONDS if self._mailbox.is_taken(letter_id) else PATIENCE_SECONDS
+                if time.monotonic() > sent + limit or not is_owned(self._folder):
+                    raise ServiceGoneError(self._folder)
+                self._suspect_journal()
                 await asyncio.sleep(0.05)
         finally:
-            self._mailbox.withdraw(letter_id)
+            with suppress(JournalError):  # which must not hide an answer
+                self._mailbox.recall(letter_id)
         if answer.refusal:
             raise RefusedError(answer.refusal, answer.result)
         return answer.entry
-
-    def _gone(self) -> InputError:
-        return InputError(
-            f"{self._folder}: the service no longer answers; `plantlink history` shows what it did"
-        )

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from plantlink.model import Line, MoveTable, Schedule
-from plantlink.model.verdict import Verdict
+from plantlink.model import Line
 from plantlink.opcua import Status
-from plantlink.service.entry import Entry, Plan
+from plantlink.service.alarms import Alarm, AlarmKind, Fit
+from plantlink.service.controller.countdown import Countdown
+from plantlink.service.entry import Entry, Held, Plan
+from plantlink.service.shift import Shift
 from plantlink.service.states import Event, State
 from plantlink.study import Explanation
 
@@ -17,40 +19,22 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Held:
-    """A table that the controller holds: the active one, or the one that waits to take over.
-
-    Of another client's table, only as much is known as the tag map lets us read.
-    """
-
-    request_id: int
-    entry_id: int | None  # None for another client's table
-    line: Line  # that `schedule` fits: the one it was made for, or else the live one
-    table: MoveTable | None
-    schedule: Schedule | None
-    verdict: Verdict | None  # on the live line
-    changes: tuple[str, ...]  # of the live line against `line`
-
-    @property
-    def broken(self) -> bool:
-        return self.verdict is not None and not self.verdict.valid
-
-
-@dataclass(frozen=True)
 class Snapshot:
     endpoint: str
     connected: bool
     problem: str  # why the service is not ready; empty when it is
     warnings: tuple[str, ...]  # such as a certificate that expires soon
+    alarms: tuple[Alarm, ...]  # worst first
     automatic: bool  # approval is
+    shift: Shift  # in force: that of the waiting table, or else of the active one
 
-    seen_at: datetime | None  # the last good poll. The next five values date from it.
+    seen_at: datetime | None  # the last good poll. The next six values date from it.
     stale: bool
-    line: Line | None
-    status: Status | None  # RUN or STOP, and the robot and parts in `status.picture`
-    active: Held | None
+    line: Line | None  # as it was read, without the shift
+    status: Status | None  # RUN or STOP, and the robots and parts in `status.picture`
+    active: Held | None  # without a verdict while the line cannot be seen
     waiting: Held | None
-    alarm: str  # what a held table breaks on the live line; empty when nothing
+    countdown: Countdown | None  # while a table waits or a changeover runs, if the controller tells
 
     entry: Entry | None  # the latest request, also after it has ended
     plan: Plan | None  # of that entry
@@ -67,3 +51,22 @@ class Snapshot:
     @property
     def state(self) -> State:
         return self.entry.state if self.entry else State.IDLE
+
+    @property
+    def alarm(self) -> str:
+        """All of them in one text."""
+        return " ".join(alarm.sentence for alarm in self.alarms)
+
+    @property
+    def fit(self) -> Fit:
+        kinds = {alarm.kind for alarm in self.alarms}
+        if AlarmKind.UNKNOWN in kinds or self.stale:
+            return Fit.UNKNOWN
+        if AlarmKind.BROKEN in kinds:
+            return Fit.BROKEN
+        return Fit.FITS if self.active or self.waiting else Fit.NO_TABLE
+
+    @property
+    def window_alarm(self) -> bool:
+        """A held table breaks a limit, or may."""
+        return any(alarm.kind in (AlarmKind.BROKEN, AlarmKind.UNKNOWN) for alarm in self.alarms)

@@ -48,6 +48,11 @@ class Result(_Code):
     BAD_LINE = 12
     JOURNAL_FAULT = 13
     INTERRUPTED = 14
+    WITHDRAWN = 15
+    LOST = 16
+    UNKNOWN = 17
+    UNSUPPORTED = 18
+    BAD_REQUEST = 19
 
 
 class Event(StrEnum):
@@ -73,13 +78,25 @@ class Event(StrEnum):
     BAD_LINE = auto()
     JOURNAL_FAULT = auto()
     INTERRUPTED = auto()
+    REWORKED = auto()
+    KEPT = auto()
+    WITHDRAWING = auto()
+    WITHDRAWN = auto()
+    LOST = auto()
+    UNKNOWN = auto()
+    UNSUPPORTED = auto()
+    BAD_REQUEST = auto()
 
 
 PLANNING = frozenset({State.READING, State.SOLVING, State.SIMULATING})
 UNDECIDED = PLANNING | {State.PROPOSED}
 IN_DOUBT = frozenset({State.DOWNLOADING, State.UNCONFIRMED})
+SETTLED = frozenset({State.IDLE, State.ACKNOWLEDGED, State.ACTIVE})
 
 _FAULTS = (Event.CONTROLLER_FAULT, Event.BAD_LINE, Event.JOURNAL_FAULT, Event.INTERRUPTED)
+
+# Results that say nothing about the schedule, so that the same request may well succeed.
+CUT_SHORT = frozenset({Result.STALE, Result.NOT_DELIVERED, *(Result[e.name] for e in _FAULTS)})
 
 Transitions = dict[Event, tuple[State, Result]]
 
@@ -91,8 +108,9 @@ def _ends(*events: Event) -> Transitions:
 _BEFORE_APPROVAL = _ends(Event.SUPERSEDED, Event.STALE, *_FAULTS)
 _ANSWERS: Transitions = {
     Event.ACKNOWLEDGED: (State.ACKNOWLEDGED, Result.ACCEPTED),
-    **_ends(Event.REFUSED, Event.NOT_DELIVERED, Event.REPLACED),
+    **_ends(Event.REFUSED, Event.NOT_DELIVERED, Event.REPLACED, Event.UNKNOWN),
 }
+_GONE = _ends(Event.REPLACED, Event.LOST, Event.UNKNOWN)
 
 TRANSITIONS: dict[State, Transitions] = {
     State.IDLE: {
@@ -100,7 +118,11 @@ TRANSITIONS: dict[State, Transitions] = {
         # A commit can arrive late, and a controller can be restored from a backup.
         Event.FOUND: (State.ACKNOWLEDGED, Result.ACCEPTED),
     },
-    State.READING: {Event.READ: (State.SOLVING, Result.NONE), **_BEFORE_APPROVAL},
+    State.READING: {
+        Event.READ: (State.SOLVING, Result.NONE),
+        **_ends(Event.BAD_REQUEST),
+        **_BEFORE_APPROVAL,
+    },
     State.SOLVING: {
         Event.SOLVED: (State.SIMULATING, Result.NONE),
         **_ends(Event.NO_SCHEDULE, Event.INVALID),
@@ -108,24 +130,36 @@ TRANSITIONS: dict[State, Transitions] = {
     },
     State.SIMULATING: {
         Event.PROPOSED: (State.PROPOSED, Result.NONE),
-        **_ends(Event.INVALID, Event.UNCHANGED),
+        **_ends(Event.INVALID, Event.UNCHANGED, Event.UNSUPPORTED),
         **_BEFORE_APPROVAL,
     },
     State.PROPOSED: {
         Event.APPROVED: (State.APPROVED, Result.NONE),
+        Event.REWORKED: (State.SIMULATING, Result.NONE),  # against another active table
         **_ends(Event.REJECTED),
         **_BEFORE_APPROVAL,
     },
     State.APPROVED: {
         Event.INTENT: (State.DOWNLOADING, Result.NONE),
-        **_ends(Event.STALE, Event.UNCHANGED, *_FAULTS),
+        **_ends(Event.STALE, Event.UNCHANGED, Event.UNSUPPORTED, *_FAULTS),
     },
     State.DOWNLOADING: {
         **_ANSWERS,
-        **_ends(Event.STALE),  # found before the commit
+        **_ends(Event.STALE),  # found before the commit, or withdrawn just after it
         **dict.fromkeys(_FAULTS, (State.UNCONFIRMED, Result.NONE)),
     },
     State.UNCONFIRMED: _ANSWERS,
-    State.ACKNOWLEDGED: {Event.ACTIVATED: (State.ACTIVE, Result.ACCEPTED), **_ends(Event.REPLACED)},
-    State.ACTIVE: _ends(Event.REPLACED),
+    State.ACKNOWLEDGED: {
+        Event.ACTIVATED: (State.ACTIVE, Result.ACCEPTED),
+        Event.KEPT: (State.ACKNOWLEDGED, Result.ACCEPTED),
+        Event.WITHDRAWING: (State.ACKNOWLEDGED, Result.ACCEPTED),
+        **_ends(Event.WITHDRAWN),
+        **_GONE,
+    },
+    State.ACTIVE: {
+        Event.KEPT: (State.ACTIVE, Result.ACCEPTED),
+        Event.FOUND: (State.ACKNOWLEDGED, Result.ACCEPTED),  # waiting again, in a backup
+        **_ends(Event.WITHDRAWN),  # likewise
+        **_GONE,
+    },
 }

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 from starlette.staticfiles import StaticFiles
 
 from plantlink.errors import PlantlinkError
 from plantlink.service import RefusedError
+from plantlink.service.faults import storable
 from plantlink.service.service import Service
 from plantlink.web import api, monitoring, phrases, screens
 from plantlink.web.access import Access
@@ -36,7 +38,7 @@ def build_app(service: Service, access: Access, hosts: Sequence[str], demo: Demo
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
     app.mount("/static", StaticFiles(packages=[("plantlink.web", "static")]))
-    for kind in (HTTPException, RequestValidationError, PlantlinkError):
+    for kind in (HTTPException, RequestValidationError, PlantlinkError, Exception):
         app.add_exception_handler(kind, _answer_error)
     app.add_middleware(Guard)
     app.add_middleware(TrustedHostMiddleware, allowed_hosts=hosts, www_redirect=False)
@@ -53,4 +55,6 @@ async def _answer_error(request: Request, error: Exception) -> Response:
         case RefusedError():
             reason = phrases.refusal(error) if from_browser(request) else str(error)
             return refuse(request, 409, reason)
-    return refuse(request, 503, str(error))  # the journal or the list of users cannot be used
+        case PlantlinkError():  # the journal or the list of users cannot be used
+            return refuse(request, 503, storable(str(error)))
+    return JSONResponse({"detail": "plantlink failed. Its log has the cause."}, 500)

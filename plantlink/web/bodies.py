@@ -5,8 +5,9 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from plantlink.model.document import Document, write_document
-from plantlink.service import Entry, Held, Plan, Record, Snapshot, State
+from plantlink.model.document import Document
+from plantlink.service import AlarmKind, Entry, Fit, Held, Plan, Record, Snapshot, State
+from plantlink.service.journal.export import findings
 
 
 def _seconds(ms: int | None) -> float | None:
@@ -58,6 +59,8 @@ class Details(Summary):
     schedule: Document | None = Field(None, description="As in a schedule file.")
     verdict: Document | None = Field(None, description="As `validate --json` gives it.")
     changeover: Document | None = None
+    shift: Document | None = Field(None, description="As in the status, once this is accepted.")
+    allowance: str = Field("", description="Says so if the schedule survives no delay.")
 
     @classmethod
     def gather(cls, entry: Entry, records: list[Record], plan: Plan | None) -> Self:
@@ -67,11 +70,9 @@ class Details(Summary):
         return cls.of(
             entry,
             events=events,
-            changes=plan.changes,
             line=plan.line.to_document(),
             schedule=plan.schedule and plan.schedule.to_document(),
-            verdict=plan.verdict and plan.verdict.to_document(),
-            changeover=plan.changeover and write_document(plan.changeover),
+            **findings(plan),
         )
 
 
@@ -80,15 +81,23 @@ class Table(BaseModel):
 
     entry: int | None = Field(description="Null for another client's table.")
     cycle_time: float | None
-    valid: bool | None = Field(description="On the line as it is now; null if it cannot be read.")
+    valid: bool | None = Field(description="On the line as it is now; null if that is unknown.")
 
     @classmethod
     def of(cls, held: Held) -> Self:
         return cls(
             entry=held.entry_id,
             cycle_time=_seconds(held.table.cycle_ms if held.table else None),
-            valid=held.verdict.valid if held.verdict else None,
+            valid=held.fits if held.verdict and not held.doubt else None,
         )
+
+
+class Raised(BaseModel):
+    """An alarm that is on."""
+
+    kind: str = Field(examples=[kind.word for kind in AlarmKind])
+    subject: str
+    message: str
 
 
 class Search(BaseModel):
@@ -103,10 +112,13 @@ class Status(Health):
     connected: bool
     stale: bool = Field(description="What the controller reported is out of date.")
     seen_at: datetime | None = Field(description="When the controller last answered.")
-    alarm: str = Field(description="What a held table breaks on the line; empty when nothing.")
+    fit: Fit = Field(description="Whether the tables on the controller keep the line's limits.")
+    alarm: str = Field(description="All alarms in one text; empty when there is none.")
+    alarms: list[Raised]
+    shift: Document = Field(description="In force: `out_of_service`, `mix`, `parts` and `takt`.")
     warnings: list[str]
     active: Table | None
-    waiting: Table | None = Field(description="It takes over when the line has run out.")
+    waiting: Table | None = Field(description="It is accepted, and has not taken over yet.")
     entry: Summary | None = Field(description="The latest request.")
     search: Search | None
 
@@ -125,7 +137,12 @@ class Status(Health):
             connected=now.connected,
             stale=now.stale,
             seen_at=now.seen_at,
+            fit=now.fit,
             alarm=now.alarm,
+            alarms=[
+                Raised(kind=a.kind.word, subject=a.subject, message=a.sentence) for a in now.alarms
+            ],
+            shift=now.shift.to_document(),
             warnings=list(now.warnings),
             active=Table.of(now.active) if now.active else None,
             waiting=Table.of(now.waiting) if now.waiting else None,

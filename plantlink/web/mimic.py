@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from markupsafe import Markup
 
 from plantlink.model import Line
-from plantlink.opcua.values import Picture
+from plantlink.opcua import Picture
 from plantlink.report.marks import violation
 from plantlink.report.svg import element, path, shortened, text_width
 

@@ -8,7 +8,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from plantlink.service import Event, Snapshot, State
+from plantlink.service import AlarmKind, Event, Fit, Snapshot, State
 from plantlink.web.bodies import Health
 from plantlink.web.current import Now
 
@@ -41,7 +41,11 @@ class _Metrics(Collector):
         for name, meaning, value in [
             ("ready", "1 if a request could go through now.", now.ready),
             ("connected", "1 while the controller answers.", not now.stale),
-            ("window_alarm", "1 if a held table breaks a limit of the line.", bool(now.alarm)),
+            (
+                "window_alarm",
+                "1 if a held table breaks a limit of the line, or may.",
+                now.window_alarm,
+            ),
             ("cycle_time_seconds", "Of the active table.", table and table.cycle_ms / 1000),
             (
                 "last_seen_timestamp_seconds",
@@ -54,8 +58,14 @@ class _Metrics(Collector):
         states = GaugeMetricFamily("plantlink_state", "Of the latest request.", labels=["state"])
         for state in State:
             states.add_metric([state.word], state is now.state)
+        fits = GaugeMetricFamily("plantlink_fit", "Of the held tables.", labels=["fit"])
+        for fit in Fit:
+            fits.add_metric([fit.value], fit is now.fit)
+        alarms = GaugeMetricFamily("plantlink_alarms", "That are on.", labels=["kind"])
+        for kind in AlarmKind:
+            alarms.add_metric([kind.word], sum(alarm.kind is kind for alarm in now.alarms))
         events = CounterMetricFamily("plantlink_events", "Journalled.", labels=["event"])
         for event in Event:
             events.add_metric([event.value], now.events.get(event, 0))
-        yield from (states, events)
+        yield from (states, fits, alarms, events)
         yield CounterMetricFamily("plantlink_connections", "Sessions opened.", now.connections)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from plantlink.service import Entry, RefusedError, Result, Snapshot, State
+from plantlink.service import AlarmKind, Entry, RefusedError, Result, Snapshot, State
 from plantlink.service.faults import sentence
 
 Level = Literal["alarm", "warning", "calm"]
@@ -19,7 +19,7 @@ _UNDER_WAY = {
     State.APPROVED: (4, "Approved, about to be sent"),
     State.DOWNLOADING: (4, "Being sent to the controller"),
     State.UNCONFIRMED: (4, "Sent, but the controller has not confirmed it"),
-    State.ACKNOWLEDGED: (5, "Accepted, waiting for the line to run out"),
+    State.ACKNOWLEDGED: (5, "Accepted, waiting to take over"),
     State.ACTIVE: (6, "Active"),
 }
 _ENDINGS: dict[Result, tuple[Level, str]] = {
@@ -36,18 +36,25 @@ _ENDINGS: dict[Result, tuple[Level, str]] = {
     Result.BAD_LINE: ("warning", "The line could not be read"),
     Result.JOURNAL_FAULT: ("warning", "The journal could not be written"),
     Result.INTERRUPTED: ("warning", "Interrupted"),
+    Result.WITHDRAWN: ("calm", "Withdrawn before it started"),
+    Result.LOST: ("warning", "Lost by the controller"),
+    Result.UNKNOWN: ("warning", "Unknown: it went to another address"),
+    Result.UNSUPPORTED: ("warning", "More than the controller can run"),
+    Result.BAD_REQUEST: ("warning", "Not possible on this line"),
 }
 _ASK_ENGINEER = "Pass this message to the controls engineer."
-_KEPT = "The line keeps the schedule that it had."
+_NOT_STARTED = "This schedule did not start."  # another client's may have
 _NEXT_STEPS = {
     Result.STALE: "Reschedule to get a new proposal.",
     Result.NO_SCHEDULE: "Tell the process engineer.",
     Result.INVALID: "This schedule was not sent. Tell the process engineer.",
-    Result.REFUSED: f"{_KEPT} {_ASK_ENGINEER}",
-    Result.NOT_DELIVERED: f"{_KEPT} Reschedule to try again.",
+    Result.REFUSED: f"{_NOT_STARTED} {_ASK_ENGINEER}",
+    Result.NOT_DELIVERED: f"{_NOT_STARTED} Reschedule to try again.",
     Result.CONTROLLER_FAULT: "Nothing was sent. Reschedule to try again.",
     Result.BAD_LINE: f"Nothing was sent. {_ASK_ENGINEER}",
     Result.JOURNAL_FAULT: f"Nothing was sent. {_ASK_ENGINEER}",
+    Result.UNSUPPORTED: f"Nothing was sent. {_ASK_ENGINEER}",
+    Result.LOST: "Look at the parts in the line before you reschedule.",
     Result.INTERRUPTED: "Nothing was sent. Reschedule to try again.",
 }
 
@@ -67,7 +74,7 @@ def outcome(entry: Entry) -> Phrase:
     if entry.state in _UNDER_WAY:
         level: Level = "warning" if entry.state is State.UNCONFIRMED else "calm"
         return Phrase(level, _UNDER_WAY[entry.state][1], entry.message)
-    if entry.result is Result.UNCHANGED:  # its message cites the controller's id, not the entry's
+    if entry.result is Result.UNCHANGED and ", as request " in entry.message:  # not the entry's id
         return Phrase(*_ENDINGS[entry.result], "The controller already has this schedule.")
     return Phrase(*_ENDINGS.get(entry.result, ("calm", "Ended")), entry.message)
 
@@ -79,18 +86,21 @@ def next_step(entry: Entry) -> str:
 
 def alerts(now: Snapshot) -> Iterator[Phrase]:
     """What needs attention on every screen, worst first."""
-    stopped = not now.stale and now.status is not None and not now.status.running
+    kinds = {alarm.kind for alarm in now.alarms}
+    for kind in sorted(kinds):
+        first, *more = (alarm.sentence for alarm in now.alarms if alarm.kind is kind)
+        text = f"{first} ({len(more)} more.)" if more else first
+        if kind is AlarmKind.BROKEN:
+            yield Phrase("alarm", "Parts are at risk.", f"{text} {_cure(now)}")
+        else:
+            title, _, rest = text.partition(". ")
+            yield Phrase("alarm", f"{title}.", "" if now.stale and not more else rest)
     if now.stale:
         since = f"Values are stale, from {clock(now.seen_at)}. " if now.seen_at else ""
         cause = sentence(now.problem) if now.problem else ""
         yield Phrase("warning", "No contact with the controller.", since + cause)
-    if stopped:
-        yield Phrase("alarm", "The controller is stopped.", "Parts in the baths keep ageing.")
-    if now.alarm:
-        yield Phrase("alarm", "Parts are at risk.", f"{now.alarm} {_cure(now)}")
-    if now.problem and not (now.stale or stopped):
-        text = f"The line carries on as it is. {_for_engineer(now.problem)}"
-        yield Phrase("warning", "Rescheduling is not possible.", text)
+    elif now.problem and not kinds & {AlarmKind.STOPPED, AlarmKind.UNKNOWN}:
+        yield Phrase("warning", "Rescheduling is not possible.", _for_engineer(now.problem))
     for warning in now.warnings:
         yield Phrase("warning", "Tell the controls engineer.", warning)
 
@@ -112,6 +122,8 @@ def hint(now: Snapshot) -> str:
         return "Rescheduling is off until the message at the top has gone."
     if now.automatic:
         return "Approval is automatic: a new schedule goes straight to the line."
+    if now.waiting:
+        return "The schedule that is waiting will take over, unless it is withdrawn or replaced."
     if now.state in (State.PROPOSED, State.ACKNOWLEDGED):
         return ""
     return "Nothing changes on the line until you approve."
@@ -122,7 +134,7 @@ def _for_engineer(cause: object) -> str:
 
 
 def _cure(now: Snapshot) -> str:
-    if now.waiting and not now.waiting.broken:
+    if now.waiting and now.waiting.fits:
         return "Changing over."
     if now.entry and now.state is State.PROPOSED:
         return f"See proposal {now.entry.id}."

@@ -49,9 +49,16 @@ async def open_page(
         await asyncio.to_thread(templates)
         server = _Server(_configure(build_app(service, access, hosts, demo), settings))
         serving = asyncio.create_task(server.serve([listener]))
+
+        def fault() -> str:
+            deaf = server.started and not all(each.is_serving() for each in server.servers)
+            return "the page's server has stopped" if serving.done() or deaf else ""
+
+        service.checks.append(fault)
         try:
             yield f"{'https' if settings.certificate else 'http'}://{hosts[0]}:{port}{entrance}"
         finally:
+            service.checks.remove(fault)
             while not (server.started or serving.done()):  # uvicorn cleans up only once started
                 await asyncio.sleep(0.01)
             server.should_exit = True

@@ -210,7 +210,7 @@ async def test_history_lists_shows_and_exports_and_keeps_text_as_text(plc, tmp_p
         )
 
     listed = history()
-    assert re.search(r"1 .* anna \(page\) .* active +=1\+1\\x1b\[2J", listed)
+    assert re.search(r"1 .* anna \(page\) .* unknown \(last seen active\) +=1\+1\\x1b\[2J", listed)
     shown = history("-o", tmp_path / "h.csv", "--json")
     (entry,) = json.loads(shown)["entries"]
     assert Line.from_document(entry["line"]) == rig.LINE

@@ -9,9 +9,9 @@ import pytest
 from plantlink.errors import InputError
 from plantlink.opcua import Tag
 from plantlink.service import Event, JournalError, RefusedError, Result, State
-from plantlink.service.controller.held_tables import HeldTables
+from plantlink.service.controller.fates import Fates
 from plantlink.service.journal import read_journal
-from plantlink.service.journal.database import Database
+from plantlink.service.journal.database import JOURNAL_FORMAT, Database
 from plantlink.service.service import open_service
 from tests.plc import table_writes, until
 from tests.service import rig
@@ -21,7 +21,7 @@ from tests.service.rig import ANNA, given, install, planned, service_for, slow, 
 @pytest.mark.parametrize(
     ("tag", "value", "cause"),
     [
-        ("line.min_dwell", "BadSensorFailure", "BadSensorFailure"),
+        ("line.min_dwell", "BadNotReadable", "BadNotReadable"),
         ("line.position", math.nan, "nan"),
         ("line.min_dwell", 300_000, "above max"),
         ("line.step_station", 99, "99"),
@@ -128,8 +128,8 @@ def test_a_journal_is_in_wal_mode_and_a_later_or_damaged_one_is_refused(tmp_path
     Database(tmp_path, create=True).close()
     with closing(sqlite3.connect(Database.file(tmp_path))) as database:
         assert database.execute("PRAGMA journal_mode").fetchone() == ("wal",)
-        database.execute("PRAGMA user_version = 2")
-    with pytest.raises(InputError, match="format 2 is newer"):
+        database.execute(f"PRAGMA user_version = {JOURNAL_FORMAT + 1}")
+    with pytest.raises(InputError, match=f"format {JOURNAL_FORMAT + 1} is newer"):
         Database(tmp_path, create=True)
     Database.file(tmp_path).write_bytes(b"not a journal" * 100)
     with pytest.raises(JournalError, match="not a database"), read_journal(tmp_path):
@@ -139,7 +139,7 @@ def test_a_journal_is_in_wal_mode_and_a_later_or_damaged_one_is_refused(tmp_path
 
 async def test_a_bug_in_the_polls_is_not_taken_for_ready(plc, tmp_path, monkeypatch, logs):
     async with service_for(plc, tmp_path) as service:
-        monkeypatch.setattr(HeldTables, "settled", lambda _: 1 / 0)
+        monkeypatch.setattr(Fates, "settled", lambda _: 1 / 0)
         await until(lambda: "ZeroDivisionError" in service.snapshot().problem)
         monkeypatch.undo()
         await install(service, slow())

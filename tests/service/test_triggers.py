@@ -19,7 +19,7 @@ async def test_a_refused_approval_may_be_pressed_again_before_the_next_poll(plc,
     async with service_for(plc, tmp_path, serving=True) as service:
         job = await planned(service, given(slow()))
         number = await until(lambda: plc.memory["hmi.proposal_id"])
-        plc.faults.statuses["line.min_dwell"] = "BadSensorFailure"
+        plc.faults.statuses["line.min_dwell"] = "BadNotReadable"
         plc.faults.after_write = press_again
         plc.memory["hmi.approve"] = number
         await until(lambda: job.state is State.ACTIVE)

@@ -19,7 +19,9 @@ def test_nothing_is_downloaded_unless_it_was_simulated_and_then_approved():
 
 def test_a_fault_never_ends_a_download():
     endings = {result for state, _, after, result in EDGES if state in IN_DOUBT and not after}
-    assert endings == {Result.REFUSED, Result.NOT_DELIVERED, Result.REPLACED, Result.STALE}
+    assert endings == {
+        *(Result.REFUSED, Result.NOT_DELIVERED, Result.REPLACED, Result.STALE, Result.UNKNOWN)
+    }
     assert ways_into(State.ACTIVE) == {(State.ACKNOWLEDGED, Event.ACTIVATED)}
     assert TRANSITIONS[State.DOWNLOADING][Event.INTERRUPTED][0] is State.UNCONFIRMED
 

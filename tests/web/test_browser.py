@@ -127,7 +127,7 @@ async def test_the_demo_changes_a_window_and_the_line_changes_over(browser, tmp_
             in (await site.http.get("/api/entries/2/report")).text
         )
         await panel.button("Approve").click()
-        await panel.sees("waiting for the line to run out")
+        await panel.sees("waiting to take over")
         site.plc.advance(8_000_000)
         await panel.sees("Schedule 2: Active")
         await expect(panel.page.locator("#alerts")).to_be_empty()
@@ -253,7 +253,7 @@ async def test_a_cable_pulled_during_the_download_says_what_runs_and_what_to_do(
         await panel.sees("A new schedule is under way.", "#alerts")
         pulled.set()
         await panel.sees("Schedule 2: Did not reach the controller")
-        await panel.sees("The line keeps the schedule that it had. Reschedule to try again.")
+        await panel.sees("This schedule did not start. Reschedule to try again.")
         await expect(panel.button("Reschedule")).to_be_enabled()
         assert len(site.plc.program.accepted) == 1
 

@@ -11,11 +11,11 @@ PROMISE = "Nothing changes on the line until you approve"
 async def test_a_bad_value_is_for_the_engineer_and_explains_the_dead_button(tmp_path):
     async with open_site(tmp_path) as site:
         assert PROMISE in (await site.http.get("/")).text
-        site.plc.faults.statuses["line.min_dwell"] = "BadSensorFailure"
+        site.plc.faults.statuses["line.min_dwell"] = "BadNotReadable"
         await planned(site.service, given(slow()))
         for screen in ("/", "/reschedule"):
             text = (await site.http.get(screen)).text
-            assert "carries on as it is. Tell the controls engineer: tags.line.min_dwell" in text
+            assert "Tell the controls engineer: tags.line.min_dwell" in text
             assert "Rescheduling is off until" in text
 
 
@@ -34,7 +34,7 @@ async def test_an_unconfirmed_download_shows_on_the_first_screen(tmp_path):
 
         async def lose_contact(tags):
             if "handshake.request_id" in tags:
-                site.plc.faults.statuses["handshake.ack_id"] = "BadNoCommunication"
+                site.plc.faults.statuses["handshake.ack_id"] = "BadNotReadable"
 
         site.plc.faults.after_write = lose_contact
         await site.service.approve(1, ANNA)

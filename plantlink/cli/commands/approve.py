@@ -7,6 +7,6 @@ def command(
     proposal: ProposalArgument, config: ConfigOption = None, state_dir: StateDirOption = None
 ) -> None:
     """Approve a proposal of the running service, and wait for the controller's answer."""
-    from plantlink.cli.decision import decide
+    from plantlink.cli.service_access import decide
 
     decide(proposal, config, state_dir, approve=True)

@@ -55,13 +55,13 @@ def command(
         elif output:
             print(f"Entries written: {len(entries)}")
         elif entry is None:
-            _list(entries)
+            _list(entries, journal.is_current())
         else:
             _show(journal, entries[0])
 
 
-def _list(entries: list["Entry"]) -> None:
-    from plantlink.cli.show import print_rows
+def _list(entries: list["Entry"], current: bool) -> None:
+    from plantlink.cli.show import print_rows, say
     from plantlink.model.duration import format_seconds
 
     rows = (
@@ -70,20 +70,27 @@ def _list(entries: list["Entry"]) -> None:
             _local(entry.requested_at),
             entry.requested_by,
             format_seconds(entry.cycle_ms) if entry.cycle_ms else "-",
-            entry.outcome.replace("_", " "),
+            _outcome(entry, current),
             entry.decided_by or "-",
         )
         for entry in entries
     )
     print_rows(console(), ["Id", "<Asked at", "<By", "Cycle", "<Outcome", "<Decided by"], rows)
+    if not current and any(entry.state for entry in entries):
+        say(console(), "No service sees the controller, so what it holds now is unknown.")
+
+
+def _outcome(entry: "Entry", current: bool) -> str:
+    word = entry.outcome.replace("_", " ")
+    return word if current or not entry.state else f"unknown (last seen {word})"
 
 
 def _show(journal: "Journal", entry: "Entry") -> None:
     from plantlink.cli.show import print_rows, say
     from plantlink.cli.terminal_request import show_plan
 
-    out = console()
-    say(out, f"Entry {entry.id}, for {entry.endpoint}: {entry.outcome.replace('_', ' ')}", "bold")
+    out, outcome = console(), _outcome(entry, journal.is_current())
+    say(out, f"Entry {entry.id}, for {entry.endpoint}: {outcome}", "bold")
     rows = (
         (_local(record.at), record.who, record.event.replace("_", " "), record.message)
         for record in journal.records(entry.id)

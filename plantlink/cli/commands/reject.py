@@ -7,6 +7,6 @@ def command(
     proposal: ProposalArgument, config: ConfigOption = None, state_dir: StateDirOption = None
 ) -> None:
     """Reject a proposal of the running service."""
-    from plantlink.cli.decision import decide
+    from plantlink.cli.service_access import decide
 
     decide(proposal, config, state_dir, approve=False)

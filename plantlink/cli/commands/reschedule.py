@@ -1,7 +1,5 @@
 """plantlink reschedule: one pass of the workflow."""
 
-import sys
-from contextlib import AsyncExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,11 +15,9 @@ from plantlink.cli.service_options import (
 from plantlink.errors import Fault, InputError
 
 if TYPE_CHECKING:
-    from plantlink.service import Config, Order
-    from plantlink.service.remote import RemoteService
-    from plantlink.service.service import Service
+    from plantlink.service import Order
 
-_QUEUE_SECONDS = 120  # to wait for another `reschedule` on the same state folder
+_SHIFT = "What stays in force until it is changed again"
 
 
 def command(
@@ -42,7 +38,39 @@ def command(
     ] = None,
     cycle_time: Annotated[
         str | None,
-        typer.Option(metavar="S", help="A takt: find the widest margins at this cycle time."),
+        typer.Option(metavar="S", help="For this once: the widest margins at this cycle time."),
+    ] = None,
+    take_out: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="TANK",
+            help="Take a tank out of service. Parts in it finish there.",
+            rich_help_panel=_SHIFT,
+        ),
+    ] = None,
+    put_back: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TANK", help="Put a tank back in service.", rich_help_panel=_SHIFT),
+    ] = None,
+    mix: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="RECIPE=N",
+            help="A recipe's parts in each cycle; 0 rests it. `default` is the line's own mix.",
+            rich_help_panel=_SHIFT,
+        ),
+    ] = None,
+    parts: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, help="N times the mix in each cycle.", rich_help_panel=_SHIFT
+        ),
+    ] = None,
+    takt: Annotated[
+        str | None,
+        typer.Option(
+            metavar="S", help="The cycle time to keep; `none` lifts it.", rich_help_panel=_SHIFT
+        ),
     ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the schedule and its outcome as JSON.")
@@ -53,22 +81,29 @@ def command(
     If `plantlink serve` runs on the same state folder, that service does the work.
     """
     import asyncio
-    import logging
 
     from plantlink.cli.graceful_exit import run_to_exit
-    from plantlink.cli.logs import configure_logs
+    from plantlink.cli.service_access import any_service, settings_of
     from plantlink.cli.terminal_request import TerminalRequest
-    from plantlink.service import load_config, state_folder
+    from plantlink.service import ShiftChange
 
-    configure_logs(logging.ERROR)
-    named = config or endpoint is not None
-    settings = load_config(config, endpoint=endpoint, state_dir=state_dir) if named else None
-    folder = state_folder(config, state_dir)
+    folder, settings = settings_of(config, endpoint, state_dir)
+    change = ShiftChange(
+        take_out=tuple(take_out or ()),
+        put_back=tuple(put_back or ()),
+        mix=_mix(mix) if mix else None,
+        parts=parts,
+        takt_ms=None if takt is None else _takt_ms(takt),
+    )
+    if takt and (cycle_time or schedule):
+        raise InputError("--takt sets the cycle time, so it takes no --cycle-time or --schedule")
+    if schedule and (mix or parts):
+        raise InputError("--schedule brings its own mix, so it takes no --mix or --parts")
     order = _order(folder, schedule, time_limit, cycle_time)
+    order = order.model_copy(update={"changes": () if change == ShiftChange() else (change,)})
 
     async def work() -> int:
-        async with AsyncExitStack() as stack:
-            service = await _service(stack, folder, settings, insecure)
+        async with any_service(folder, settings, insecure) as service:
             request = TerminalRequest(service, console(stderr=as_json))
             try:
                 await request.run(order, yes=yes)
@@ -81,39 +116,25 @@ def command(
     run_to_exit(work(), if_stopped=ExitStatus.NO_SCHEDULE)
 
 
-async def _service(
-    stack: AsyncExitStack, folder: Path, config: "Config | None", insecure: bool
-) -> "Service | RemoteService":
-    """The running service, or else one of our own as soon as the state folder is free."""
-    import asyncio
-    import time
+def _mix(given: list[str]) -> dict[str, int]:
+    if given == ["default"]:
+        return {}
+    mix = {}
+    for text in given:
+        name, equals, parts = text.rpartition("=")
+        if not (equals and parts.strip().isdecimal() and len(parts) < 10):
+            cause = f"expected RECIPE=PARTS once for each recipe, or `default`, not {text!r:.60}"
+            raise InputError(Fault("--mix", cause))
+        mix[name.strip()] = int(parts)
+    return mix
 
-    from plantlink.service.host.lock import FolderInUseError
-    from plantlink.service.remote import RemoteService
-    from plantlink.service.service import open_service
 
-    deadline, told = time.monotonic() + _QUEUE_SECONDS, False
-    while True:
-        if remote := RemoteService.find(folder):
-            stack.enter_context(closing(remote))
-            if config and config.controller.endpoint != remote.endpoint:
-                raise InputError(
-                    f"{folder}: the service for {remote.endpoint} is using this state folder; "
-                    "choose another with --state-dir"
-                )
-            return remote
-        if config is None:
-            raise InputError("name the controller with --endpoint URL, or give --config FILE")
-        try:
-            opening = open_service(config, insecure=insecure, serving=False)
-            return await stack.enter_async_context(opening)
-        except FolderInUseError:
-            if time.monotonic() > deadline:
-                raise
-        if not told:
-            told = True
-            print("Waiting for another plantlink on this state folder.", file=sys.stderr)
-        await asyncio.sleep(0.1)
+def _takt_ms(text: str) -> int:
+    from plantlink.model.document import read_document
+    from plantlink.service.config import WorkflowSettings
+
+    given = {} if text == "none" else {"cycle_time": text}
+    return read_document(WorkflowSettings, given, 1, lambda _: "--takt").cycle_ms or 0
 
 
 def _order(

@@ -66,7 +66,8 @@ async def _serve(config: "Config", insecure: bool) -> int:
                     log.warning("needs attention", message=warning)
                 warned = now.warnings
                 status = f"not ready: {now.problem}" if now.problem else now.alarm or "ready"
-                systemd.notify(f"WATCHDOG=1\nSTATUS={plain(status):.500}")
+                fed = "WATCHDOG=1\n" if service.has_worked() else ""
+                systemd.notify(f"{fed}STATUS={plain(status):.500}")
                 await asyncio.sleep(1)
         finally:
             systemd.notify("STOPPING=1")

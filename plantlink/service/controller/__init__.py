@@ -1,1 +1,1 @@
-"""The controller as the service sees it: polls, the tables that it holds, and its triggers."""
+"""The controller as the service sees it: its polls, and the tables that it holds."""

@@ -10,10 +10,12 @@ import structlog
 
 from plantlink.errors import ControllerError, PlantlinkError
 from plantlink.model.changes import line_changes
-from plantlink.opcua import ConnectionLostError, LineReading, Status
+from plantlink.opcua import ConnectionLostError, LineReading, Status, TagError
 from plantlink.opcua.controller import Controller, check_settings, connect, retry_delays
 from plantlink.service.config import Config
+from plantlink.service.controller.fates import Fates
 from plantlink.service.controller.held_tables import HeldTables
+from plantlink.service.faults import UnforeseenError
 
 log = structlog.get_logger()
 
@@ -21,34 +23,49 @@ _POLL_SECONDS = 0.25  # between a button within 0.5 s, and an idle service under
 _REREAD_SECONDS = 2.0  # for a line that has a fault, or no revision counter
 _RECHECK_SECONDS = 15.0  # for one that has a counter, which a careless edit may bypass
 _STALE_SECONDS = 3.0
+_CONNECTING = ControllerError("connecting to the controller")
 
 
 class Poller:
-    def __init__(self, config: Config, tables: HeldTables, *, insecure: bool) -> None:
+    def __init__(self, config: Config, fates: Fates, tables: HeldTables, *, insecure: bool) -> None:
         self.controller: Controller | None = None
-        self.fault: PlantlinkError | None = ControllerError("connecting to the controller")
+        self.fault: PlantlinkError | None = _CONNECTING
         self.status: Status | None = None
-        self.reading: LineReading | None = None
+        self.reading: LineReading | None = None  # the last good one
         self.seen_at: datetime | None = None
         self.connections = 0
-        self._config, self._tables, self._insecure = config, tables, insecure
+        self.rounds = 0  # polls and tries to connect that have ended, well or badly
+        self._config, self._fates, self._tables, self._insecure = config, fates, tables, insecure
         self._base = config.base_line()
         check_settings(config, self._base, insecure=insecure)
         self._looking = asyncio.Lock()
         self._tried = asyncio.Event()  # set when the next try to connect has ended
-        self._wanted = asyncio.Event()  # somebody waits for a session, so do not back off
+        self._wanted = asyncio.Event()  # somebody waits for a new session, so do not back off
         self._seen = self._reread = -float("inf")
-
-    @property
-    def problem(self) -> str:
-        if self.fault:
-            return str(self.fault)
-        running = self.status and self.status.running
-        return "" if running else "the controller is stopped: its heartbeat does not move"
 
     @property
     def stale(self) -> bool:
         return self.controller is None or time.monotonic() - self._seen > _STALE_SECONDS
+
+    @property
+    def stopped(self) -> bool:
+        return not self.stale and self.status is not None and not self.status.running
+
+    @property
+    def starting(self) -> bool:
+        return self.fault is _CONNECTING
+
+    @property
+    def blind(self) -> str:
+        """Why the tables or the line are not known as they are now; empty if they are."""
+        if self.fault:
+            return str(self.fault)
+        return "the polls have stalled: the controller or the disk hangs" if self.stale else ""
+
+    @property
+    def problem(self) -> str:
+        stopped = "the controller is stopped: its heartbeat does not move" if self.stopped else ""
+        return "; ".join(filter(None, [stopped, self.blind]))
 
     async def run(self, after_poll: Callable[[], Awaitable[None]]) -> None:
         delays = retry_delays()
@@ -58,24 +75,27 @@ class Poller:
                     self.controller, self._reread = controller, 0
                     self.connections += 1
                     self._end_try()
-                    while True:
+                    while not self._wanted.is_set():
                         await self._poll(controller)
                         delays = retry_delays()
                         await after_poll()
+                        self.rounds += 1
                         await self._rest(_POLL_SECONDS)
+                    self._set_fault(_CONNECTING)
             except PlantlinkError as error:
                 self._set_fault(error)
             except Exception as error:  # a bug: whoever keeps this task logs it
-                self._set_fault(ControllerError(f"plantlink failed: {error!r}"))
+                self._set_fault(UnforeseenError(error))
                 raise
             finally:
                 if self.controller is None:
                     self._end_try()
                 self.controller = None
+            self.rounds += 1
             await self._rest(next(delays))
 
     async def look(self) -> tuple[LineReading, Status]:
-        """Read the ids and the line now, reconciled. Raises whatever keeps the service unready."""
+        """Read the ids and the line now, reconciled. Raises whatever keeps the service blind."""
         if controller := self.controller:
             try:
                 return await self._look(controller)
@@ -106,35 +126,44 @@ class Poller:
                 await self._wanted.wait()
 
     async def _poll(self, controller: Controller, *, whole: bool = False) -> None:
-        """A line that cannot be read is a fault, but no reason to give up the session."""
+        """A tag that cannot be read is a fault, but no reason to give up the session."""
         async with self._looking:
-            settled = self._tables.settled()
-            status = await controller.read_status()
-            await self._tables.reconcile(settled, status)
-            moved = not self.fault and self.reading and self.reading.revision != status.revision
-            if whole or moved or time.monotonic() > self._reread:
-                await self._read_line(controller)
-            if self.reading:
-                await self._tables.judge(status, self.reading)
-            _log_news(self.status, status)
+            settled = self._fates.settled()
+            try:
+                status = await controller.read_status()
+            except TagError as error:
+                self._set_fault(error)
+                self._reread = 0
+                return
+            await self._fates.reconcile(settled, status)
+            fault = self.fault
+            moved = self.reading and self.reading.revision != status.revision
+            if (
+                whole
+                or time.monotonic() > self._reread
+                or (not fault and (moved or status.line_lost))
+            ):
+                fault = await self._read_line(controller)
+            if fault:  # at once; but it is cleared only when the tables are judged
+                self._set_fault(fault)
+            await self._tables.judge(status, self.reading)
+            self._set_fault(fault)
+            _log_spoiled(self.status, status)
             self.status, self.seen_at, self._seen = status, datetime.now(UTC), time.monotonic()
 
-    async def _read_line(self, controller: Controller) -> None:
-        rest = _REREAD_SECONDS
+    async def _read_line(self, controller: Controller) -> PlantlinkError | None:
         try:
             reading = await controller.read_line()
         except ConnectionLostError:
             raise
         except PlantlinkError as error:
-            self._set_fault(error)
-        else:
-            if self.reading and (changes := line_changes(self.reading.line, reading.line)):
-                log.info("line changed", revision=reading.revision, changes=list(changes))
-            if reading.revision is not None:
-                rest = _RECHECK_SECONDS
-            self.reading = reading
-            self._set_fault(None)
-        self._reread = time.monotonic() + rest
+            self._reread = time.monotonic() + _REREAD_SECONDS
+            return error
+        if self.reading and (changes := line_changes(self.reading.line, reading.line)):
+            log.info("line changed", revision=reading.revision, changes=list(changes))
+        rest = _REREAD_SECONDS if reading.revision is None else _RECHECK_SECONDS
+        self.reading, self._reread = reading, time.monotonic() + rest
+        return None
 
     def _set_fault(self, fault: PlantlinkError | None) -> None:
         if fault and str(fault) != str(self.fault):
@@ -144,12 +173,7 @@ class Poller:
         self.fault = fault
 
 
-def _log_news(before: Status | None, now: Status) -> None:
-    if not now.running and (before is None or before.running):
-        log.error("controller stopped", message="Parts in the baths keep ageing.")
-    elif now.running and before and not before.running:
-        log.info("controller running")
-    if before and before.picture and now.picture:
-        spoiled = (now.picture.scrapped or 0) - (before.picture.scrapped or 0)
-        if spoiled > 0:
-            log.error("parts left their windows", count=spoiled)
+def _log_spoiled(before: Status | None, now: Status) -> None:
+    old, new = (s.picture.scrapped if s and s.picture else None for s in (before, now))
+    if old is not None and new is not None and new > old:
+        log.error("parts left their windows", count=new - old)

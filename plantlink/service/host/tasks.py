@@ -2,15 +2,29 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import structlog
+
+from plantlink.errors import PlantlinkError
 
 log = structlog.get_logger()
 
 T = TypeVar("T")
 
 _PAUSE_SECONDS = 1.0
+
+
+class News:
+    """Wakes every follower once, however often it is told meanwhile."""
+
+    def __init__(self) -> None:
+        self.followers: list[asyncio.Event] = []
+
+    def tell(self) -> None:
+        for follower in self.followers:
+            follower.set()
 
 
 class Tasks:
@@ -37,6 +51,20 @@ class Tasks:
 
         self._own(forever())
 
+    def follow(self, news: News, work: Callable[[], Awaitable[None]]) -> None:
+        """Run it at any news, and also without, since silence may mean that something hangs."""
+        news.followers.append(told := asyncio.Event())
+
+        async def follow() -> None:
+            while True:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_PAUSE_SECONDS):
+                        await told.wait()
+                told.clear()
+                await work()
+
+        self.keep(follow)
+
     async def finish(self, work: Coroutine[Any, Any, T]) -> T:
         """Run it to its end even if the caller goes away, as a browser may at any time."""
         return await asyncio.shield(self._own(work))
@@ -58,6 +86,7 @@ async def _guarded(work: Awaitable[None], rescue: Tasks.Rescue | None) -> None:
     try:
         await work
     except Exception as error:
-        log.exception("internal error")
+        if not (rescue and isinstance(error, PlantlinkError)):
+            log.exception("internal error")
         if rescue:
             await rescue(error)

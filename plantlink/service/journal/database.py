@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from plantlink.errors import InputError, PlantlinkError
-
-JOURNAL_FORMAT = 1
+from plantlink.errors import InputError
+from plantlink.service.faults import JournalError
 
 _BUSY_SECONDS = 2.0
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
+_FORMAT_1 = """
 CREATE TABLE lines (digest TEXT PRIMARY KEY, document TEXT NOT NULL);
 CREATE TABLE entries (
     id INTEGER PRIMARY KEY AUTOINCREMENT, endpoint TEXT NOT NULL,
@@ -36,13 +34,14 @@ CREATE TABLE letters (
     id INTEGER PRIMARY KEY AUTOINCREMENT, document TEXT NOT NULL,
     taken INTEGER NOT NULL DEFAULT 0, answer TEXT
 );
-PRAGMA user_version = {JOURNAL_FORMAT};
-COMMIT;
 """
+# Entries may also have results and events, and plans may have keys, that format 1 does not know.
+_FORMAT_2 = """
+ALTER TABLE owner ADD COLUMN watching INTEGER NOT NULL DEFAULT 0;
+"""
+_STEPS = (_FORMAT_1, _FORMAT_2)  # a new journal takes them all, and an old one those that it lacks
 
-
-class JournalError(PlantlinkError):
-    """The journal cannot be read or written."""
+JOURNAL_FORMAT = len(_STEPS)
 
 
 class NoJournalError(InputError):
@@ -53,7 +52,7 @@ class Database:
     """Each use has a connection of its own, so any thread may call, and none waits for another."""
 
     def __init__(self, folder: Path, *, create: bool = False) -> None:
-        """Only the owner of the state folder may `create`."""
+        """Only the state folder's owner may `create`, which also migrates."""
         self.path = self.file(folder)
         if not create and not self.exists(folder):
             raise NoJournalError(
@@ -63,7 +62,7 @@ class Database:
             # While one connection stays open, closing the others does not rewrite the file.
             self._keeper = self._connect("rwc" if create else "rw")
             try:
-                self._check_format(create)
+                self.format = self._checked_format(create)
             except BaseException:
                 self.close()
                 raise
@@ -93,14 +92,14 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """One transaction, which is on the disk when the block ends."""
-        with self.reading() as connection:
+        with self.reading() as connection, self._turn():
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
 
-    def _check_format(self, create: bool) -> None:
-        version = self._keeper.execute("PRAGMA user_version").fetchone()[0]
+    def _checked_format(self, create: bool) -> int:
+        version: int = self._keeper.execute("PRAGMA user_version").fetchone()[0]
         if version > JOURNAL_FORMAT:
             raise InputError(
                 f"{self.path}: format {version} is newer than this plantlink, which reads up to "
@@ -110,7 +109,26 @@ class Database:
             if not create or self._keeper.execute("SELECT 1 FROM sqlite_master").fetchone():
                 raise NoJournalError(f"{self.path}: this is not a plantlink journal")
             self._keeper.execute("PRAGMA journal_mode = WAL")
-            self._keeper.executescript(_SCHEMA)
+        if not create or version == JOURNAL_FORMAT:
+            return version
+        steps = f"{''.join(_STEPS[version:])} PRAGMA user_version = {JOURNAL_FORMAT};"
+        with self._turn():
+            self._keeper.executescript(f"BEGIN IMMEDIATE; {steps} COMMIT;")
+        return JOURNAL_FORMAT
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """One writer at a time, in any process, until its commit and its checkpoint are both over.
+
+        SQLite lets the next writer in before the checkpoint that follows a commit. From 3.7.0 to
+        3.51.2, a commit that resets the log just as a checkpoint starts can lose pages: the
+        WAL-reset bug. Python brings whichever SQLite the computer has.
+        """
+        path = self.path.with_name("writer.lock")
+        with closing(sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)) as lock:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN IMMEDIATE")
+            yield
 
     def _connect(self, mode: str) -> sqlite3.Connection:
         connection = sqlite3.connect(

@@ -15,7 +15,8 @@ _HEADER = ("Entry", "Time (UTC)", "Who", "Event", "Message", "Cycle time (s)", "
 
 def to_document(journal: Journal, entries: Sequence[Entry]) -> Document:
     """Times are in seconds. Each line and schedule is in the form of its own file."""
-    return {"format": HISTORY_FORMAT, "entries": [_entry(journal, entry) for entry in entries]}
+    found = [_entry(journal, entry) for entry in entries]
+    return {"format": HISTORY_FORMAT, "current": journal.is_current(), "entries": found}
 
 
 def _entry(journal: Journal, entry: Entry) -> Document:
@@ -32,10 +33,19 @@ def _plan(plan: Plan) -> Document:
     return {
         "line": plan.line.to_document(),
         "revision": plan.revision,
-        "changes": list(plan.changes),
         "schedule": plan.schedule.to_document() if plan.schedule else None,
-        "verdict": plan.verdict.to_document() if plan.verdict else None,
-        "changeover": write_document(plan.changeover) if plan.changeover else None,
+        **findings(plan),
+    }
+
+
+def findings(plan: Plan | None) -> Document:
+    """What history, command line and API all give beside a schedule."""
+    return {
+        "changes": list(plan.changes) if plan else [],
+        "verdict": plan.verdict.to_document() if plan and plan.verdict else None,
+        "changeover": write_document(plan.changeover) if plan and plan.changeover else None,
+        "shift": plan.shift.to_document() if plan else None,
+        "allowance": plan.allowance if plan else "",
     }
 
 

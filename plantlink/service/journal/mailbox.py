@@ -3,7 +3,7 @@
 Whoever may write to the state folder may therefore decide, and needs no port or password. The HTTP
 API cannot stand in: it wants a user's token and, on a network, a name and a certificate to trust,
 while `approve` and `reschedule` are promised to need the folder alone.
-A letter is taken at most once, and its sender withdraws it when nobody takes it.
+A letter is taken at most once, and its sender recalls it when nobody takes it.
 """
 
 from contextlib import suppress
@@ -11,16 +11,18 @@ from typing import Literal
 
 from plantlink.model.document import Value
 from plantlink.service.entry import Order
-from plantlink.service.journal.database import Database, JournalError
+from plantlink.service.faults import JournalError
+from plantlink.service.journal.database import Database
 from plantlink.service.states import Result
+
+PATIENCE_SECONDS = 30.0  # for the service to take a letter
 
 
 class Letter(Value):
-    action: Literal["request", "approve", "reject"]
+    action: Literal["request", "approve", "reject", "withdraw"]
     who: str
-    entry: int = 0  # to approve or reject
+    entry: int = 0  # to decide on
     order: Order = Order()  # of a request
-    expires: float  # Unix time: a letter whose sender was killed must not act much later
 
 
 class Answer(Value):
@@ -34,6 +36,7 @@ class Owner(Value):
 
     endpoint: str
     serving: bool  # so it reads its letters
+    watching: bool = False  # it sees the controller, so the journal is current
 
 
 class Mailbox:
@@ -47,7 +50,12 @@ class Mailbox:
         with self._database.writing() as connection:
             connection.execute("DELETE FROM letters")
             connection.execute("DELETE FROM owner")
-            connection.execute("INSERT INTO owner VALUES (?, ?)", [owner.endpoint, owner.serving])
+            query = "INSERT INTO owner (endpoint, serving) VALUES (?, ?)"
+            connection.execute(query, [owner.endpoint, owner.serving])
+
+    def set_watching(self, watching: bool) -> None:
+        with self._database.writing() as connection:
+            connection.execute("UPDATE owner SET watching = ?", [watching])
 
     def release(self) -> None:
         """So that nobody takes the folder's next owner for this one before it has claimed it."""
@@ -93,6 +101,6 @@ class Mailbox:
             query = "SELECT 1 FROM letters WHERE id = ? AND taken"
             return connection.execute(query, [letter_id]).fetchone() is not None
 
-    def withdraw(self, letter_id: int) -> None:
+    def recall(self, letter_id: int) -> None:
         with self._database.writing() as connection:
             connection.execute("DELETE FROM letters WHERE id = ?", [letter_id])

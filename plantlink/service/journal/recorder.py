@@ -7,6 +7,7 @@ if its caller is cancelled, so that memory and disk agree.
 """
 
 import asyncio
+import time
 from collections import Counter
 from collections.abc import Coroutine
 from datetime import UTC, datetime
@@ -15,8 +16,9 @@ from typing import Any, Self, TypeVar
 import structlog
 
 from plantlink.opcua import Intent
-from plantlink.service.entry import Entry, Plan, Record, RefusedError
-from plantlink.service.journal.database import JournalError
+from plantlink.service.entry import Entry, Order, Plan, Record
+from plantlink.service.faults import JournalError, RefusedError, storable
+from plantlink.service.host.tasks import News
 from plantlink.service.journal.store import Journal
 from plantlink.service.states import TRANSITIONS, Event, Result, State
 from plantlink.validation import ValidatedTable
@@ -27,6 +29,7 @@ PLANTLINK = "plantlink"
 CONTROLLER = "controller"
 
 _ROUTINE = {Result.NONE, Result.ACCEPTED, Result.UNCHANGED, Result.REPLACED, Result.SUPERSEDED}
+_HANGING_SECONDS = 5.0
 
 T = TypeVar("T")
 
@@ -37,6 +40,7 @@ class Job:
     def __init__(self, entry: Entry, plan: Plan | None = None) -> None:
         self.entry = entry
         self.plan = plan
+        self.order = Order()  # of a request that this process took
         self.records: list[Record] = []
         self.table: ValidatedTable | None = None  # of a proposal that this process made
 
@@ -50,28 +54,48 @@ class Job:
     def state(self) -> State:
         return self.entry.state
 
+    @property
+    def accepted(self) -> bool:
+        """By the controller, whatever came after."""
+        return any(record.event in (Event.ACKNOWLEDGED, Event.FOUND) for record in self.records)
+
+    @property
+    def withdrawing(self) -> bool:
+        return any(record.event is Event.WITHDRAWING for record in self.records)
+
 
 class Recorder:
-    def __init__(self, journal: Journal, endpoint: str, news: asyncio.Event) -> None:
-        self.journal = journal
-        self.problem = ""  # why the journal cannot be written
+    def __init__(self, journal: Journal, endpoint: str) -> None:
+        self.journal, self.endpoint = journal, endpoint
+        self.news = News()  # of each event and each poll
         self.counts = Counter[Event]()
-        self._endpoint, self._news = endpoint, news
+        self._fault = ""
+        self._writing_since: float | None = None
         self._backlog: list[tuple[Entry, str, Event, Plan | None]] = []
         self._writing = asyncio.Lock()
 
-    async def open(self, who: str, message: str) -> Job:
+    @property
+    def hangs(self) -> bool:
+        since = self._writing_since
+        return since is not None and time.monotonic() - since > _HANGING_SECONDS
+
+    @property
+    def problem(self) -> str:
+        """Why the journal cannot be written."""
+        return "the journal cannot be written: the disk hangs" if self.hangs else self._fault
+
+    async def open(self, who: str, order: Order) -> Job:
         """Journal a new request. Raises JournalError."""
         state, result = TRANSITIONS[State.IDLE][Event.REQUESTED]
         now = datetime.now(UTC)
         entry = Entry(
             id=0,
-            endpoint=self._endpoint,
+            endpoint=self.endpoint,
             state=state,
             result=result,
-            message=message,
+            message=storable(str(order)),
             requested_at=now,
-            requested_by=who,
+            requested_by=storable(who),
             updated_at=now,
         )
         async with self._writing:
@@ -79,6 +103,7 @@ class Recorder:
                 await self._write()
             entry = await self._on_disk(asyncio.to_thread(self.journal.add, entry))
         job = Job(entry)
+        job.order = order
         self._apply(job, entry, who, Event.REQUESTED, None)
         return job
 
@@ -114,8 +139,12 @@ class Recorder:
                     return
                 entry = _advanced(job.entry, event, message, who, plan)
                 self._backlog.append((entry, who, event, plan))
-                if not self.problem:
-                    await self._try_writing()
+                try:
+                    if not self.problem:
+                        await self._try_writing()
+                except Exception:  # a bug, which must not keep every later event off the disk
+                    self._backlog.pop()
+                    raise
                 self._apply(job, entry, who, event, plan)
 
         await asyncio.shield(step())
@@ -141,23 +170,26 @@ class Recorder:
         self._backlog.clear()
 
     async def _on_disk(self, writing: Coroutine[Any, Any, T]) -> T:
+        self._writing_since = time.monotonic()
         try:
             done = await writing
         except JournalError as error:
-            if str(error) != self.problem:
+            if str(error) != self._fault:
                 log.error("journal unwritable", cause=str(error))
-            self.problem = str(error)
+            self._fault = str(error)
             raise
-        if self.problem:
+        finally:
+            self._writing_since = None
+        if self._fault:
             log.info("journal writable again")
-        self.problem = ""
+        self._fault = ""
         return done
 
     def _apply(self, job: Job, entry: Entry, who: str, event: Event, plan: Plan | None) -> None:
         job.entry, job.plan = entry, plan or job.plan
         job.records.append(Record.of(entry, who, event))
         self.counts[event] += 1
-        self._news.set()
+        self.news.tell()
         say = log.info if entry.result in _ROUTINE else log.warning
         say(event.value, entry=entry.id, who=who, message=entry.message)
 
@@ -172,7 +204,7 @@ def _advanced(
 ) -> Entry:
     state, result = TRANSITIONS[entry.state][event]
     now = datetime.now(UTC)
-    update = {"state": state, "result": result, "message": message, "updated_at": now}
+    update = {"state": state, "result": result, "message": storable(message), "updated_at": now}
     if event in (Event.APPROVED, Event.REJECTED):
         update |= {"decided_at": now, "decided_by": who}
     if plan and plan.schedule:

@@ -4,15 +4,17 @@ import hashlib
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from plantlink.errors import InputError
 from plantlink.model import Line
 from plantlink.opcua import Intent
 from plantlink.service.entry import Entry, Plan, Record
-from plantlink.service.journal.database import JOURNAL_FORMAT, Database
-from plantlink.service.states import Event, State
+from plantlink.service.host.lock import is_owned
+from plantlink.service.journal.database import Database
+from plantlink.service.journal.mailbox import Mailbox
+from plantlink.service.states import Event, Result, State
 from plantlink.study import Explanation
 
 _LARGEST_ID = 2**63 - 1
@@ -23,6 +25,13 @@ class Journal:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+
+    def is_current(self) -> bool:
+        """Whether a service sees the controller. If not, an entry stands as it was last seen."""
+        owner = Mailbox(self._database).owner()
+        with suppress(InputError):  # such as a folder that may only be read
+            return bool(owner and owner.watching and is_owned(self._database.path.parent))
+        return False
 
     def entries(self, limit: int | None = None) -> list[Entry]:
         """The latest entries, newest first."""
@@ -59,7 +68,14 @@ class Journal:
         if row is None:
             return None
         line = Line.from_document(json.loads(row[0]))
-        return Plan.model_validate(json.loads(row[1]) | {"line": line})
+        return Plan.model_validate(json.loads(row[1]) | {"read": line})
+
+    def last_accepted(self, endpoint: str) -> Plan | None:
+        """The plan of the latest table that this controller holds, or held until it lost it."""
+        query = "SELECT id FROM entries WHERE result IN (?, ?) AND endpoint = ? ORDER BY id DESC"
+        with self._database.reading() as connection:
+            row = connection.execute(query, [Result.ACCEPTED, Result.LOST, endpoint]).fetchone()
+        return self.plan(row[0]) if row else None
 
     def explanation(self, entry_id: int) -> Explanation | None:
         """What sets the entry's cycle time, if a service had the time to work that out."""
@@ -90,7 +106,7 @@ class Journal:
         """Record events, all or none. Each has the entry as it left it, who, and any new plan."""
         with self._database.writing() as connection:
             if not events:  # a trial: it must touch the disk to tell that there is room again
-                connection.execute(f"PRAGMA user_version = {JOURNAL_FORMAT}")
+                connection.execute(f"PRAGMA user_version = {self._database.format}")
             for entry, who, event, plan in events:
                 _put(connection, "entries", entry.model_dump(mode="json"))
                 _put_record(connection, entry, who, event)
@@ -131,8 +147,8 @@ def _put_record(connection: sqlite3.Connection, entry: Entry, who: str, event: E
 
 
 def _put_plan(connection: sqlite3.Connection, entry: Entry, plan: Plan) -> None:
-    line = json.dumps(plan.line.to_document())  # most entries share their line, which can be 1 MB
+    line = json.dumps(plan.read.to_document())  # most entries share their line, which can be 1 MB
     digest = hashlib.sha256(line.encode()).hexdigest()
     connection.execute("INSERT OR IGNORE INTO lines VALUES (?, ?)", [digest, line])
-    document = plan.model_dump_json(exclude={"line"})
+    document = json.dumps(plan.model_dump(mode="json", exclude={"read"}))
     _put(connection, "plans", {"entry": entry.id, "line": digest, "document": document})

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -9,19 +10,24 @@ from typing import TYPE_CHECKING, TypeVar
 
 from plantlink import study
 from plantlink.errors import InputError
-from plantlink.model import MoveTable, Schedule
+from plantlink.model import Line, Schedule
+from plantlink.model.changes import line_changes
 from plantlink.model.duration import format_seconds
 from plantlink.model.verdict import Verdict
-from plantlink.opcua import Status
+from plantlink.opcua import LineReading, UnsupportedTableError
 from plantlink.service.config import WorkflowSettings
 from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.controller.outside_schedules import named
 from plantlink.service.controller.poller import Poller
-from plantlink.service.entry import Order, Plan
+from plantlink.service.entry import Held, Order, Plan
+from plantlink.service.faults import sentence
 from plantlink.service.host.compiling import compile_solver, load_solver
 from plantlink.service.journal.recorder import Job, Recorder
 from plantlink.service.states import Event
-from plantlink.validation import Rejected, ValidatedTable, changeover, validate
+from plantlink.service.workflow.allowance import allowance
+from plantlink.service.workflow.needless import already_held, not_worthwhile
+from plantlink.service.workflow.way_in import way_in
+from plantlink.validation import Rejected, ValidatedTable, validate
 
 if TYPE_CHECKING:
     from plantlink.solver import Progress
@@ -30,6 +36,8 @@ T = TypeVar("T")
 
 
 class Planner:
+    """A fault of the controller or the journal is raised. Any other ends the job."""
+
     def __init__(
         self, settings: WorkflowSettings, recorder: Recorder, poller: Poller, tables: HeldTables
     ) -> None:
@@ -50,25 +58,73 @@ class Planner:
     async def compile(self) -> None:
         await _in(self._solving, partial(compile_solver, self._report))
 
-    async def propose(self, job: Job, order: Order) -> None:
-        """Take a job to PROPOSED, or end it. A fault of the controller or the journal is raised."""
+    async def propose(self, job: Job) -> None:
+        """Take a new job to PROPOSED, or end it."""
         self.progress = None
         reading, _ = await self._poller.look()
-        active = self._tables.active
-        plan = Plan(
-            line=reading.line,
-            revision=reading.revision,
-            grid_ms=reading.grid_ms,
-            changes=active.changes if active else (),
-        )
-        await self._recorder.commit(job, Event.READ, _line_summary(plan), plan=plan)
         try:
-            await self._work_out(job, order, plan)
-        except Rejected as rejection:
-            plan = (job.plan or plan).model_copy(update={"verdict": rejection.verdict})
-            await self._recorder.note(job, Event.INVALID, str(rejection), plan=plan)
-        except InputError as error:  # a schedule or a takt that is past a limit
-            await self._recorder.note(job, Event.INVALID, f"Rejected: {error}")
+            plan = await asyncio.to_thread(self._first_plan, job.order, reading)
+        except InputError as error:
+            await self._recorder.note(job, Event.BAD_REQUEST, sentence(error))
+            return
+        await self._recorder.commit(job, Event.READ, _line_summary(plan), plan=plan)
+        takt_ms = job.order.cycle_ms or plan.shift.takt_ms or self._settings.cycle_ms
+        try:
+            if job.order.schedule:
+                schedule = named(plan.line, job.order.schedule)
+            else:
+                schedule = await _in(self._solving, partial(self._solve, plan, job.order, takt_ms))
+        except (Rejected, InputError) as error:  # such as a takt that is off the grid
+            await self._invalid(job, plan, error)
+            return
+        plan = plan.replace(schedule=schedule)
+        if not schedule.moves and not job.order.schedule:
+            why = _why_none(schedule, takt_ms)
+            await self._recorder.note(job, Event.NO_SCHEDULE, why, plan=plan)
+            return
+        await self._recorder.commit(job, Event.SOLVED, _schedule_summary(schedule), plan=plan)
+        await self.simulate(job)
+
+    async def simulate(self, job: Job) -> None:
+        """Take a solved job to PROPOSED, or end it, by the tables that the controller holds now."""
+        plan, status = job.plan, self._poller.status
+        assert plan and plan.schedule and status, "the line was read and solved"
+        schedule, tables, note = plan.schedule, self._tables, partial(self._recorder.note, job)
+        active, waiting = tables.active, tables.waiting
+        plan = plan.replace(basis=tables.basis, changes=self._changes(plan), changeover=None)
+        try:
+            table = await asyncio.to_thread(ValidatedTable, plan.line, schedule, plan.grid_ms)
+        except (Rejected, InputError) as error:
+            await self._invalid(job, plan, error)
+            return
+        plan = plan.replace(verdict=table.verdict, table=table.table)
+        if lacks := status.abilities.lacks(table.table):
+            await note(Event.UNSUPPORTED, sentence(UnsupportedTableError(lacks)), plan=plan)
+            return
+        if reason := already_held(plan, tables, status):
+            await self._hand_over_shift(job, plan)
+            await note(Event.UNCHANGED, reason, plan=plan)
+            return
+        optional = job.order.only_if_worthwhile
+        hours = self._settings.payback_hours
+        if optional and (reason := not_worthwhile(plan, waiting or active, hours)):
+            await note(Event.UNCHANGED, reason, plan=plan)
+            return
+
+        limit = job.order.time_limit or self._settings.time_limit
+        (table, switch), spare = await asyncio.gather(
+            _in(self._solving, partial(way_in, table, active, status, limit)),
+            _in(self._explaining, partial(allowance, plan, solve=not job.order.schedule)),
+        )
+        plan = plan.replace(table=table.table, changeover=switch, allowance=spare)
+        if not switch.valid:
+            message = f"Rejected: in the changeover, {switch.violations[0]}."
+            await note(Event.INVALID, message, plan=plan)
+        elif optional and (reason := not_worthwhile(plan, waiting or active, hours)):
+            await note(Event.UNCHANGED, reason, plan=plan)
+        else:
+            job.table = table
+            await self._recorder.commit(job, Event.PROPOSED, table.verdict.summary, plan=plan)
 
     async def explain(self, plan: Plan) -> study.Explanation:
         limit = self._settings.time_limit
@@ -78,34 +134,43 @@ class Planner:
             lambda stop: study.explain(plan.line, schedule, time_limit=limit, stop=stop),
         )
 
-    async def _work_out(self, job: Job, order: Order, plan: Plan) -> None:
-        takt_ms = order.cycle_ms or self._settings.cycle_ms
+    def _first_plan(self, order: Order, reading: LineReading) -> Plan:
+        line, shift = reading.line, self._tables.shift
+        for change in order.changes:
+            shift = shift.changed(change, line)
         if order.schedule:
-            schedule = named(plan.line, order.schedule)
-        else:
-            schedule = await _in(self._solving, partial(self._solve, plan, order, takt_ms))
-        plan = plan.model_copy(update={"schedule": schedule})
-        if not schedule.moves and not order.schedule:
-            await self._recorder.note(
-                job, Event.NO_SCHEDULE, _why_none(schedule, takt_ms), plan=plan
-            )
-            return
-        await self._recorder.commit(job, Event.SOLVED, _schedule_summary(schedule), plan=plan)
+            only = line.recipes[0].name if len(line.recipes) == 1 else None
+            feeds = (move for move in order.schedule.moves if move.step == 0)
+            if len(fed := [move.recipe if only is None else only for move in feeds]) == 1 or any(
+                move.recipe or move.part for move in order.schedule.moves
+            ):
+                shift = shift.feeding(Counter(fed), line)
+        plan = Plan(read=line, shift=shift, revision=reading.revision, grid_ms=reading.grid_ms)
+        return plan.replace(changes=self._changes(plan), basis=self._tables.basis)
 
-        table = await asyncio.to_thread(ValidatedTable, plan.line, schedule, plan.grid_ms)
-        plan = plan.model_copy(update={"verdict": table.verdict, "table": table.table})
-        if reason := needless(table.table, self._tables, self._poller.status):
-            await self._recorder.note(job, Event.UNCHANGED, reason, plan=plan)
-            return
-        old = self._tables.active.table if self._tables.active else None
-        switch = await asyncio.to_thread(changeover, plan.line, old, table.table)
-        plan = plan.model_copy(update={"changeover": switch})
-        if not switch.valid:
-            message = f"Rejected: in the changeover, {switch.violations[0]}."
-            await self._recorder.note(job, Event.INVALID, message, plan=plan)
-            return
-        job.table = table
-        await self._recorder.commit(job, Event.PROPOSED, table.verdict.summary, plan=plan)
+    def _changes(self, plan: Plan) -> tuple[str, ...]:
+        active = self._tables.active
+        line = plan.line  # which raises InputError if the shift leaves nothing that can run
+        changes = line_changes(active.line, line) if active else ()
+        if (takt_ms := plan.shift.takt_ms) == self._tables.shift.takt_ms:
+            return changes
+        takt = f"is set to {format_seconds(takt_ms)} s" if takt_ms else "is lifted"
+        return (*changes, f"The takt {takt}")
+
+    async def _hand_over_shift(self, job: Job, plan: Plan) -> None:
+        """A table that needs no change is from now on the table of this shift."""
+        holder = self._tables.job_of(self._tables.last)
+        if holder and holder.plan and holder.plan.shift != plan.shift:
+            message = f"This table also serves what entry {job.entry.id} asked for."
+            kept = holder.plan.replace(shift=plan.shift)
+            await self._recorder.commit(holder, Event.KEPT, message, job.entry.requested_by, kept)
+            self._tables.shift = plan.shift
+
+    async def _invalid(self, job: Job, plan: Plan, error: Rejected | InputError) -> None:
+        if isinstance(error, Rejected):
+            plan = plan.replace(verdict=error.verdict)
+        message = str(error) if isinstance(error, Rejected) else f"Rejected: {error}"
+        await self._recorder.note(job, Event.INVALID, message, plan=plan)
 
     def _report(self, progress: "Progress") -> None:
         self.progress = progress
@@ -114,10 +179,7 @@ class Planner:
         self, plan: Plan, order: Order, takt_ms: int | None, stop: threading.Event
     ) -> Schedule:
         self.progress = None
-        held = self._tables.waiting or self._tables.active
-        running = held.schedule if held else None
-        if running and len(running.moves) != plan.line.move_count:
-            running = None
+        running = _running(self._tables.last, plan.line)
         schedule, verdict = study.plan(
             plan.line,
             time_limit=order.time_limit or self._settings.time_limit,
@@ -128,18 +190,17 @@ class Planner:
             stop=stop,
         )
         if running and verdict and _as_good(plan, running, schedule, verdict):
-            return schedule.model_copy(update={"moves": named(plan.line, running).moves})
+            kept = named(plan.line, running)
+            return schedule.model_copy(update={"moves": kept.moves, "legs": kept.legs})
         return schedule
 
 
-def needless(table: MoveTable, tables: HeldTables, status: Status | None) -> str:
-    """Why this table need not be downloaded; empty if it must."""
-    last = tables.waiting or tables.active
-    unanswered = status is None or status.request_id > status.ack_id
-    if unanswered or last is None or last.table != table:
-        return ""
-    role = "waiting to take over" if tables.waiting else "active"
-    return f"This table is already {role}, as request {last.request_id}. Nothing was written."
+def _running(held: Held | None, line: Line) -> Schedule | None:
+    """The schedule to start the search from, if it has this line's moves."""
+    schedule = held.schedule if held else None
+    transfers = [line.transfer_of(move) for move in schedule.moves] if schedule else []
+    numbers = sorted(transfer.number if transfer else -1 for transfer in transfers)
+    return schedule if numbers == list(range(line.move_count)) else None
 
 
 def _as_good(plan: Plan, running: Schedule, found: Schedule, verdict: Verdict) -> bool:
@@ -162,15 +223,19 @@ async def _in(executor: ThreadPoolExecutor, work: Callable[[threading.Event], T]
 
 def _line_summary(plan: Plan) -> str:
     line = plan.line
+    robots = f"{len(line.fleet)} robots, " if len(line.fleet) > 1 else ""
     revision = "" if plan.revision is None else f", revision {plan.revision}"
-    size = f"{len(line.stations)} stations, {line.move_count} moves"
+    size = f"{len(line.stations)} stations, {robots}{line.move_count} moves"
     return f"{line.name or 'The line'}: {size}{revision}."
 
 
 def _schedule_summary(schedule: Schedule) -> str:
     if not schedule.cycle_ms:
         return "The schedule has no cycle time."
-    summary = f"{format_seconds(schedule.cycle_ms)} s a part, {schedule.parts_per_hour:.2f} an hour"
+    parts = "a part" if schedule.parts == 1 else f"for {schedule.parts} parts"
+    summary = (
+        f"{format_seconds(schedule.cycle_ms)} s {parts}, {schedule.parts_per_hour:.2f} an hour"
+    )
     return f"{summary}, proved optimal." if schedule.status == "optimal" else f"{summary}."
 
 

@@ -1,0 +1,1 @@
+"""What sets a running service to work besides its page."""
