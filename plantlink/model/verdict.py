@@ -17,6 +17,12 @@ Kind = Literal[
     "part_missing",
     "move_too_fast",
     "buffer_too_slow",
+    "shuttle_away",
+    "no_carrier",
+    "collision",
+    "out_of_range",
+    "leg_missing",
+    "leg_late",
     "malformed",  # found before any run, so it has no time and no part
 ]
 
@@ -32,9 +38,14 @@ class Violation(Value):
     station: str = ""
     amount_ms: SignedMs = Field(0, alias="amount")
     delayed: bool = False  # it shows only when the robot takes all of its delay
+    recipe: str = ""
+    robots: tuple[str, ...] = ()
+    position: float | None = None  # on the robots' rail
 
     def __str__(self) -> str:
-        return self.cause if self.step is None else f"{_at(self.step, self.station)}: {self.cause}"
+        if self.step is None:
+            return self.cause
+        return f"{_at(self.step, self.station, self.recipe)}: {self.cause}"
 
 
 class Stay(Value):
@@ -48,6 +59,9 @@ class Stay(Value):
     shortest_ms: SignedMs = Field(alias="shortest")  # of any part, with or without delay
     longest_ms: SignedMs = Field(alias="longest")
     margin_ms: SignedMs = Field(alias="margin")
+    recipe: str = ""
+    part: int = 0  # among the cycle's parts of its recipe
+    target_ms: SignedMs | None = Field(None, alias="target")
 
 
 class Margin(Value):
@@ -57,6 +71,8 @@ class Margin(Value):
     step: int
     station: str
     margin_ms: SignedMs = Field(alias="margin")
+    recipe: str = ""
+    part: int = 0
 
     def __str__(self) -> str:
         against = {
@@ -66,22 +82,25 @@ class Margin(Value):
         }
         return (
             f"{format_seconds(self.margin_ms)} s {against[self.limit]} "
-            f"{_at(self.step, self.station)}"
+            f"{_at(self.step, self.station, self.recipe)}"
         )
 
 
 class Verdict(Value):
     """A table was run from an empty line to the steady state and out, with no and with full delay.
 
-    `largest_delay_ms` is the largest `delay` of the robot with which the verdict would be valid, or
-    None if not even 0 is. Beyond it a dwell falls short, or a move starts late and delays the next.
+    `largest_delay_ms` is the largest `delay` of all robots with which the verdict would be valid,
+    or None if not even 0 is. Beyond it a dwell falls short, a job starts late, or two robots meet.
+    `smallest_distance` is between two robots on one rail, for any members of the pools and any
+    lateness within the delay.
     """
 
     violations: tuple[Violation, ...] = ()  # the first of each kind at each step, earliest first
-    stays: tuple[Stay, ...] = ()  # by step; a buffer has none
+    stays: tuple[Stay, ...] = ()  # by recipe, part and step; a buffer has none
     margins: tuple[Margin, ...] = ()  # tightest first
     largest_delay_ms: SignedMs | None = Field(None, alias="largest_delay")
     parts: int = 0  # that went through in each run
+    smallest_distance: float | None = None  # None if no robots share a rail
 
     @property
     def valid(self) -> bool:
@@ -100,19 +119,20 @@ class Verdict(Value):
 
     @property
     def robustness(self) -> tuple[str, ...]:
-        """The tightest margin and the largest delay, as sentences."""
+        """The tightest margin, the largest delay and the smallest distance, as sentences."""
         if self.tightest is None:
             return ()
         ties = sum(margin.margin_ms == self.tightest.margin_ms for margin in self.margins) - 1
         tightest = f"Tightest margin: {self.tightest}" + (
             f"; {ties} more as tight." if ties else "."
         )
-        if self.largest_delay_ms is None:
-            return tightest, "It fails even with no delay."
-        return (
-            tightest,
-            f"Largest delay that it survives: {format_seconds(self.largest_delay_ms)} s.",
-        )
+        delay = "It fails even with no delay."
+        if self.largest_delay_ms is not None:
+            delay = f"Largest delay that it survives: {format_seconds(self.largest_delay_ms)} s."
+        if self.smallest_distance is None:
+            return tightest, delay
+        distance = round(max(0, self.smallest_distance), 3)
+        return tightest, delay, f"Smallest distance between two robots: {distance:g}."
 
     def to_document(self) -> Document:
         """Plain data, with times in seconds."""
@@ -125,7 +145,7 @@ class Verdict(Value):
 
 
 class Changeover(Value):
-    """Running out on the old table and starting up on the new, asked for just after a feed.
+    """From the old table to the new: by the new one's transition, or by running the line out.
 
     What compares the two is None without an old table, or if that is for another route.
     """
@@ -135,9 +155,19 @@ class Changeover(Value):
     cost_ms: SignedMs | None = Field(None, alias="cost")  # by which output pauses
     cost_parts: float | None = None  # that the old table would have made in that time
     payback_ms: SignedMs | None = Field(None, alias="payback")  # from the request; None for never
-    parts_at_risk: int = 0  # in the line now, and spoiled by the old table whatever is decided
+    parts_at_risk: int = 0  # that miss a window from the request on, and cannot be saved
     risks: tuple[Violation, ...] = ()  # why
-    violations: tuple[Violation, ...] = ()  # of the new table
+    violations: tuple[Violation, ...] = ()  # of the new table, and of its transition
+    spoiled: tuple[
+        Violation, ...
+    ] = ()  # one for each of them; part -1 is the last of the old table
+    starts_ms: SignedMs | None = Field(None, alias="starts")  # from the request to the transition
+    resumes_ms: SignedMs | None = Field(None, alias="resumes")  # from then to the new schedule
+    lost_parts: float | None = None  # against the new schedule, by the transition
+
+    @property
+    def runs_out(self) -> bool:
+        return self.starts_ms is None
 
     @property
     def valid(self) -> bool:
@@ -154,11 +184,18 @@ class Changeover(Value):
                 f"The line runs out for up to {_span(self.run_out_ms)}. The changeover costs "
                 f"{_span(self.cost_ms)} of output, or {self.cost_parts:.1f} parts."
             )
+        if self.starts_ms is not None and self.resumes_ms is not None:
+            cost = f"{self.cost_parts:.2f} parts" if round(self.cost_parts or 0, 2) else "nothing"
+            said.append(
+                f"The line stays loaded. The change starts within {_span(self.starts_ms)}, "
+                f"and costs {cost}."
+            )
         if self.payback_ms is not None:
             said.append(f"It has paid back after {_span(self.payback_ms)}.")
         if self.parts_at_risk:
             parts = "1 part" if self.parts_at_risk == 1 else f"{self.parts_at_risk} parts"
-            said.append(f"At risk under the old table: {parts} now in the line.")
+            at_risk = f"At risk under the old table: {parts} now in the line."
+            said.append(at_risk if self.runs_out else f"Too late for the new windows: {parts}.")
         return tuple(said)
 
 
@@ -175,5 +212,6 @@ def _span(ms: int) -> str:
     return f"{ms / 60_000:.0f} min" if ms < 7_200_000 else f"{ms / 3_600_000:.1f} h"
 
 
-def _at(step: int, station: str) -> str:
-    return f"step {step} ({station})" if station else f"step {step}"
+def _at(step: int, station: str, recipe: str) -> str:
+    where = f"step {step} ({station})" if station else f"step {step}"
+    return f"{where} of {recipe}" if recipe else where

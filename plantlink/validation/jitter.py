@@ -4,7 +4,7 @@ import math
 import random
 import statistics
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from pydantic import Field
 
@@ -12,7 +12,7 @@ import plantlink_simulator as simulator
 from plantlink.model import Line, MoveTable
 from plantlink.model.document import SignedMs, Value
 from plantlink.model.duration import format_seconds
-from plantlink.validation.bridge import to_plant, to_table
+from plantlink.validation.simulator_data import to_plant, to_table
 
 _LEAST_PARTS = 20  # in a run
 _LEAST_VARIED_RUNS = 30  # below this, their spread says too little
@@ -39,11 +39,12 @@ class Jitter(Value):
     stations: dict[str, Share]  # in the order of the route; a pool counts as one
     late_moves: int  # that started after their time
     other_violations: int  # such as a full station, which lateness alone does not cause
+    collisions: int = 0  # runs in which two robots could come closer than the clearance
 
     @property
     def clean(self) -> bool:
         """Whether every part came through. A late start that spoiled nothing is forgiven."""
-        return not self.overall.parts and not self.other_violations
+        return not self.overall.parts and not self.other_violations and not self.collisions
 
     @property
     def title(self) -> str:
@@ -62,6 +63,8 @@ class Jitter(Value):
     @property
     def details(self) -> list[str]:
         said = [f"Moves that started late: {self.late_moves:,}."]
+        if self.collisions:
+            said.append(f"Runs in which robots came too close: {self.collisions:,}.")
         if self.other_violations:
             said.append(f"Other violations, such as a full station: {self.other_violations:,}.")
         return said
@@ -75,20 +78,23 @@ class Jitter(Value):
 
 class _Run(simulator.Observer):
     def __init__(self, counted_from: int) -> None:
-        self.spoiled: defaultdict[int, set[int]] = defaultdict(set)  # parts, by step
+        self.spoiled: defaultdict[str, set[int]] = defaultdict(set)  # parts, by a step's label
         self.late_moves = self.other_violations = 0
+        self.collided = False
         self._counted_from = counted_from
 
     def violated(self, violation: simulator.Violation) -> None:
         if violation.kind == "robot_late":
             self.late_moves += 1
+        elif violation.kind == "collision":
+            self.collided = True
         elif violation.kind not in ("too_short", "too_long"):
-            self.other_violations += 1
+            self.other_violations += violation.kind != "leg_late"  # which shows in what it causes
         elif violation.part is not None and violation.part >= self._counted_from:
-            self.spoiled[violation.step].add(violation.part)
+            self.spoiled[violation.station].add(violation.part)
 
-    def spoiled_at(self, steps: Sequence[int]) -> int:
-        return len({part for step in steps for part in self.spoiled.get(step, ())})
+    def spoiled_at(self, labels: Iterable[str]) -> int:
+        return len({part for label in labels for part in self.spoiled.get(label, ())})
 
 
 def run_jitter(
@@ -104,22 +110,25 @@ def run_jitter(
     `progress` gets the number of runs done. The table must be one for this line.
     """
     plant, plain = to_plant(line), to_table(table)
-    parts = max(_LEAST_PARTS, 2 * plain.parts_in_line)
-    fresh = plain.carriers  # these first parts skip the stay at step 0, so they are not counted
+    parts = math.ceil(max(_LEAST_PARTS, 2 * plain.parts_in_line) / plain.parts) * plain.parts
+    # These first parts may skip the stay at step 0, so they are not counted.
+    fresh = plain.carriers + max(row.reload for row in plain.rows)
     chance = random.Random(seed).random
-    visits: defaultdict[frozenset[str], list[int]] = defaultdict(list)
-    for step in filter(line.window_ms, range(line.move_count)):
-        visits[line.route[step].pool].append(step)
+    visits: defaultdict[frozenset[str], list[str]] = defaultdict(list)
+    for recipe in (line.recipes[number - 1] for number in sorted({r.recipe for r in table.rows})):
+        for step in recipe.route[not recipe.closed : -1]:
+            visits[step.pool].append(step.label)
     by_station: defaultdict[str, list[int]] = defaultdict(list)
-    overall, late_moves, other_violations = [], 0, 0
+    overall, late_moves, other_violations, collisions = [], 0, 0, 0
     for done in range(1, runs + 1):
         run = _Run(counted_from=fresh)
-        simulation = simulator.Simulation(plant, run, lambda: int(chance() * (jitter_ms + 1)))
+        simulation = simulator.Simulation(plant, run, lambda _: int(chance() * (jitter_ms + 1)))
         simulation.offer(plain, parts=fresh + parts)
         simulation.finish()
-        for steps in visits.values():
-            by_station[line.route[steps[0]].label].append(run.spoiled_at(steps))
-        overall.append(run.spoiled_at(range(line.move_count)))
+        for labels in visits.values():
+            by_station[labels[0]].append(run.spoiled_at(labels))
+        overall.append(run.spoiled_at(run.spoiled))
+        collisions += run.collided
         late_moves += run.late_moves
         other_violations += run.other_violations
         if progress:
@@ -133,6 +142,7 @@ def run_jitter(
         stations={station: estimate_share(counts, parts) for station, counts in by_station.items()},
         late_moves=late_moves,
         other_violations=other_violations,
+        collisions=collisions,
     )
 
 

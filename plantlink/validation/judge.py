@@ -1,82 +1,111 @@
 """Run a table with no delay and with all of it, and sum up what happened."""
 
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
 
+import plantlink_simulator as simulator
 from plantlink.model import Line, MoveTable, Schedule
 from plantlink.model.verdict import Margin, Stay, Verdict, Violation
-from plantlink.validation.bridge import first_violations, to_plant, to_table
+from plantlink.validation.simulator_data import delays_ms, first_violations, to_plant, to_table
 from plantlink.validation.table import malformations, move_table
-from plantlink_simulator import Plant, Trial, run_trial
+from plantlink_simulator import Trial, run_trial
 
 
 def validate(line: Line, schedule: Schedule, grid_ms: int = 1) -> Verdict:
     """Simulate a schedule as a controller with this resolution would run it.
 
-    Raises InputError if it keeps more parts in the line than the limit.
+    It may hold a whole multiple of the line's mix. Raises InputError if it keeps more parts in the
+    line than the limit.
     """
+    line = line.with_mix_of(schedule)
     if faults := malformations(line, schedule, grid_ms):
         return Verdict(violations=faults)
     return check_table(line, move_table(line, schedule, grid_ms))
 
 
 def check_table(line: Line, table: MoveTable) -> Verdict:
-    """Simulate any table, such as the active one on a line that has changed since."""
-    plant, plain = to_plant(line), to_table(table)
-    if cause := plain.misfit(plant):
+    """Simulate any table's cycle, such as the active one on a line that has changed since."""
+    plant, plain = to_plant(line), to_table(table)._replace(transition=None)
+    if cause := plain.misfit(plant) or _out_of_service(line, table):
         return Verdict(violations=(Violation(kind="malformed", cause=cause),))
-    punctual = run_trial(plant, plain)
-    delayed = run_trial(plant, plain, plant.delay_ms) if plant.delay_ms else punctual
-    stays = tuple(_stay(plant, step, punctual, delayed) for step in sorted(punctual.dwells_ms))
-    margins = [*_window_margins(stays), *_robot_margins(plant, delayed)]
+    punctual, delays = run_trial(plant, plain), delays_ms(plant)
+    delayed = run_trial(plant, plain, delays) if delays else punctual
+    stays, margins = [], []
+    for key, recipe, part in _in_order(table):
+        step = line.recipes[recipe].route[key[1]]
+        place = {"step": key[1], "station": step.label, "recipe": line.recipes[recipe].name}
+        spare_ms = {}
+        if seen := [trial.dwells[key] for trial in (punctual, delayed) if key in trial.dwells]:
+            first = seen[0].first
+            shortest_ms = min(dwells.shortest_ms for dwells in seen)
+            longest_ms = max(dwells.longest_ms for dwells in seen)
+            spare_ms["min"] = shortest_ms - first.min_ms
+            if first.max_ms is not None:
+                spare_ms["max"] = first.max_ms - longest_ms
+            times = {
+                "min_ms": first.min_ms,
+                "max_ms": first.max_ms,
+                "target_ms": step.target_ms if key[1] else None,
+                "dwell_ms": first.out_ms - first.in_ms,
+                "shortest_ms": shortest_ms,
+                "longest_ms": longest_ms,
+                "margin_ms": min(spare_ms.values()),
+            }
+            stays.append(Stay.model_validate(place | times | {"part": part}))
+        if key in delayed.spare_ms:
+            spare_ms["robot"] = delayed.spare_ms[key]
+        margins += [
+            Margin.model_validate(place | {"part": part, "limit": limit, "margin_ms": margin_ms})
+            for limit, margin_ms in spare_ms.items()
+        ]
+    distances = [trial.closest for trial in (punctual, delayed) if trial.closest is not None]
     return Verdict(
-        violations=first_violations(punctual.violations.values(), delayed.violations.values()),
-        stays=stays,
+        violations=first_violations(
+            line, punctual.violations.values(), delayed.violations.values()
+        ),
+        stays=tuple(stays),
         margins=tuple(sorted(margins, key=lambda margin: (margin.margin_ms, margin.step))),
-        largest_delay_ms=_largest_delay_ms(plant, punctual),
+        largest_delay_ms=_largest_delay_ms(plant, plain, punctual),
         parts=punctual.parts,
+        smallest_distance=round(min(distances), 6) if distances else None,
     )
 
 
-def _stay(plant: Plant, step: int, punctual: Trial, delayed: Trial) -> Stay:
-    dwells_ms = [*punctual.dwells_ms[step].values(), *delayed.dwells_ms[step].values()]
-    min_ms, max_ms = plant.window_ms(step)
-    shortest_ms, longest_ms = min(dwells_ms), max(dwells_ms)
-    above_ms = shortest_ms - min_ms
-    return Stay(
-        step=step,
-        station=plant.steps[step].label,
-        min_ms=min_ms,
-        max_ms=max_ms,
-        dwell_ms=dwells_ms[0],
-        shortest_ms=shortest_ms,
-        longest_ms=longest_ms,
-        margin_ms=above_ms if max_ms is None else min(above_ms, max_ms - longest_ms),
-    )
+def _out_of_service(line: Line, table: MoveTable) -> str | None:
+    for row in table.rows:
+        for name in line.recipes[row.recipe - 1].route[row.step + 1].stations:
+            number = line.station_index[name] + 1
+            if not line.station(name).available and number not in table.unavailable:
+                return f"the table puts parts into {name}, which is out of service"
+    return None
 
 
-def _window_margins(stays: tuple[Stay, ...]) -> Iterator[Margin]:
-    for stay in stays:
-        step, station = stay.step, stay.station
-        above_ms = stay.shortest_ms - stay.min_ms
-        yield Margin(limit="min", step=step, station=station, margin_ms=above_ms)
-        if stay.max_ms is not None:
-            below_ms = stay.max_ms - stay.longest_ms
-            yield Margin(limit="max", step=step, station=station, margin_ms=below_ms)
+def _in_order(table: MoveTable) -> Iterator[tuple[tuple[int, int], int, int]]:
+    """Each row's part and step, its recipe's index, and which of the recipe's parts it feeds."""
+    seen: Counter[tuple[int, int]] = Counter()
+    for row in sorted(table.rows, key=lambda row: (row.recipe, row.part, row.step)):
+        yield (row.part, row.step), row.recipe - 1, seen[row.recipe, row.step]
+        seen[row.recipe, row.step] += 1
 
 
-def _robot_margins(plant: Plant, delayed: Trial) -> Iterator[Margin]:
-    for step, (trip, allowed_ms) in delayed.trips.items():
-        spare_ms = allowed_ms - trip.time_ms(plant.delay_ms)
-        yield Margin(limit="robot", step=step, station=plant.steps[step].label, margin_ms=spare_ms)
+def _largest_delay_ms(
+    plant: simulator.Plant, table: simulator.Table, punctual: Trial
+) -> int | None:
+    """While no job starts late, a delay only shortens each stay and uses up the robots' waits.
 
+    On a shared rail it also widens where each robot may be, which only a run can tell.
+    """
 
-def _largest_delay_ms(plant: Plant, punctual: Trial) -> int | None:
-    """While no move starts late, a delay only shortens each stay and uses up the robot's waits."""
+    def fails(delay_ms: int) -> bool:
+        delays = dict.fromkeys(plant.robots, delay_ms)
+        return bool(run_trial(plant, table, delays, loads=False).violations)
+
     if punctual.violations:
         return None
-    robot = (trip.largest_delay_ms(allowed_ms) for trip, allowed_ms in punctual.trips.values())
-    stays = (
-        min(dwells_ms.values()) - plant.window_ms(step)[0]
-        for step, dwells_ms in punctual.dwells_ms.items()
-    )
-    return min([*robot, *stays])
+    most_ms = punctual.largest_delay_ms
+    if punctual.closest is None or not most_ms or not fails(most_ms):
+        return most_ms
+    if fails(1):  # the usual case: some leg starts as soon as it can
+        return 0
+    return bisect_left(range(most_ms), True, lo=2, key=fails) - 1

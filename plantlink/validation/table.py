@@ -4,86 +4,163 @@ from collections import Counter
 from collections.abc import Iterator
 
 from plantlink.errors import InputError
-from plantlink.model import Line, Move, MoveTable, Row, Schedule
+from plantlink.model import Leg, LegRow, Line, Move, MoveTable, Row, Schedule, Step, Transfer
 from plantlink.model.duration import format_seconds
+from plantlink.model.table import TICKS_PER_LENGTH
+from plantlink.model.timetable import timetable
 from plantlink.model.verdict import Violation
+
+_Faults = Iterator[tuple[Transfer | None, str]]
 
 
 def move_table(line: Line, schedule: Schedule, grid_ms: int = 1) -> MoveTable:
     """Durations are rounded up to the grid. Raises InputError if the schedule is malformed."""
+    line = line.with_mix_of(schedule)
     if faults := malformations(line, schedule, grid_ms):
         raise InputError(*map(str, faults))
-    cycle_ms = schedule.cycle_ms or 0
-    moves = sorted(schedule.moves, key=lambda move: move.step)
-    lags = [0]
-    for bringing, taking in zip(moves, [*moves[1:], moves[0]], strict=True):
-        lags.append(lags[-1] + _overshoot_ms(bringing, taking) // cycle_ms)
-    numbers = [1 + min(map(line.station_index.__getitem__, step.stations)) for step in line.route]
+    cycle_ms, moves = schedule.cycle_ms or 0, timetable(line, schedule)
+    order = sorted(moves, key=lambda number: (moves[number].move.start_ms, number))
+    feeds = [number for number in order if not line.transfers[number].step]
+    ranks = {feed: rank for rank, feed in enumerate(feeds)}
+
+    def cycles(number: int) -> int:
+        """By how many the move comes after the one that begins its stay."""
+        move, _, _, before = moves[number]
+        return 0 if before is None else _overshoot_ms(moves[before].move, move) // cycle_ms
+
+    lags: list[int] = []
+    for transfer in line.transfers:
+        lags.append(lags[-1] + cycles(transfer.number) if transfer.step else 0)
+    reloads = {}  # how many loads earlier a load's carrier was used
+    for feed, rank in ranks.items():
+        if (back := moves[feed].brought_by) is not None:
+            earlier = ranks[back - line.transfers[back].step]
+            reloads[feed] = (lags[back] + cycles(feed)) * len(feeds) + rank - earlier
+    carriers = -(-sum(reloads.values()) // len(feeds))
+
+    def lowest(step: Step) -> int:
+        return 1 + min(map(line.station_index.__getitem__, step.stations))
+
+    recipes = {recipe.name: number for number, recipe in enumerate(line.recipes, start=1)}
     rows = (
         Row(
             step=move.step,
-            source=numbers[move.step],
-            target=numbers[move.step + 1],
+            source=lowest(transfer.recipe.route[move.step]),
+            target=lowest(transfer.recipe.route[move.step + 1]),
             start_ms=move.start_ms,
             duration_ms=-((move.start_ms - move.end_ms) // grid_ms) * grid_ms,
-            lag=lags[move.step],
+            lag=lags[transfer.number],
+            robot=robot + 1,
+            recipe=recipes[transfer.recipe.name],
+            part=ranks[transfer.number - move.step],
+            reload=reloads.get(transfer.number, carriers) - carriers,
         )
-        for move in sorted(moves, key=lambda move: move.start_ms)
+        for move, transfer, robot, _ in map(moves.__getitem__, order)
     )
-    return MoveTable(cycle_ms=cycle_ms, carriers=lags[-1] if line.closed else 0, rows=tuple(rows))
+    sharing = _sharing(line)
+    legs = (
+        LegRow(
+            robot=sharing[leg.robot] + 1,
+            start_ms=leg.start_ms,
+            to=None if leg.to is None else round(leg.to * TICKS_PER_LENGTH),
+        )
+        for leg in sorted(schedule.legs, key=lambda leg: leg.start_ms)
+        if leg.robot in sharing  # a robot that is alone on its rail finds its own way
+    )
+    return MoveTable(
+        cycle_ms=cycle_ms,
+        carriers=carriers,
+        rows=tuple(rows),
+        legs=tuple(legs),
+        unavailable=tuple(n for n, s in enumerate(line.stations, start=1) if not s.available),
+    )
 
 
 def malformations(line: Line, schedule: Schedule, grid_ms: int) -> tuple[Violation, ...]:
     """Where a schedule contradicts itself, the line or the grid, so that no table stands for it."""
     if grid_ms < 1:
         raise InputError(f"the grid must be at least 1 ms, not {grid_ms}")
+    line = line.with_mix_of(schedule)
     faults = list(_roll_call(line, schedule)) or _timing_faults(line, schedule, grid_ms)
     return tuple(
-        Violation(
+        Violation(kind="malformed", cause=cause)
+        if move is None
+        else Violation(
             kind="malformed",
-            cause=cause,
-            step=step,
-            station="" if step is None else line.route[step].label,
+            cause=f"for part {move.part}, {cause}" if move.recipe.parts > 1 else cause,
+            step=move.step,
+            station=move.recipe.route[move.step].label,
+            recipe=move.recipe.name,
         )
-        for step, cause in faults
+        for move, cause in faults
     )
 
 
-def _roll_call(line: Line, schedule: Schedule) -> Iterator[tuple[int | None, str]]:
+def _roll_call(line: Line, schedule: Schedule) -> _Faults:
     if not schedule.moves:
         yield None, "the schedule has no moves"
         return
-    counts = Counter(move.step for move in schedule.moves)
-    for step in range(line.move_count):
-        if (count := counts.pop(step, 0)) != 1:
-            yield step, f"the move is listed {count} times" if count else "the move is missing"
-    if counts:
-        yield None, f"the line has the moves 0 to {line.move_count - 1}, but no move {min(counts)}"
+    meant = [(move, line.transfer_of(move)) for move in schedule.moves]
+    counts = Counter(transfer.number for _, transfer in meant if transfer)
+    for transfer in line.transfers:
+        if (count := counts[transfer.number]) != 1:
+            yield transfer, f"the move is listed {count} times" if count else "the move is missing"
+    if strays := [move for move, transfer in meant if transfer is None]:
+        stray, last = min(strays, key=lambda move: move.step), line.move_count - 1
+        if line.parts == 1:
+            yield None, f"the line has the moves 0 to {last}, but no move {stray.step}"
+        else:
+            recipe = f" of recipe {stray.recipe!r}" if stray.recipe or len(line.recipes) > 1 else ""
+            yield None, f"the line has no move {stray.step} for part {stray.part}{recipe}"
+    for move, found in meant:
+        if found and line.robot_of(move) is None:
+            names = ", ".join(line.fleet[robot].name for robot in found.rail.robots)
+            yield found, f"the move needs one of the robots {names}, not {move.robot!r}"
+    if _sharing(line):
+        known = {robot.name for robot in line.fleet}
+        for name in dict.fromkeys(leg.robot for leg in schedule.legs if leg.robot not in known):
+            yield None, f"a leg is for {name!r}, which is no robot of the line"
 
 
-def _timing_faults(
-    line: Line, schedule: Schedule, grid_ms: int
-) -> Iterator[tuple[int | None, str]]:
+def _timing_faults(line: Line, schedule: Schedule, grid_ms: int) -> _Faults:
     cycle_ms = schedule.cycle_ms or 0
     off_grid = f"off the controller's grid of {_s(grid_ms)}"
+
+    def misplaced(job: Move | Leg) -> str | None:
+        if job.start_ms >= cycle_ms:
+            return f"outside the cycle of {_s(cycle_ms)}"
+        return off_grid if job.start_ms % grid_ms else None
+
     if cycle_ms % grid_ms:
         yield None, f"the cycle time of {_s(cycle_ms)} is {off_grid}"
-    moves = sorted(schedule.moves, key=lambda move: move.step)
-    for step, move in enumerate(moves):
+    moves = timetable(line, schedule)
+    bringing = Counter(timed.brought_by for timed in moves.values())
+    for move, transfer, _, before in map(moves.__getitem__, sorted(moves)):
         starts = f"the move starts at {_s(move.start_ms)}"
-        if step == 0 and move.start_ms:
-            yield step, f"{starts}, but move 0 must start at 0"
-        elif move.start_ms >= cycle_ms:
-            yield step, f"{starts}, outside the cycle of {_s(cycle_ms)}"
-        elif move.start_ms % grid_ms:
-            yield step, f"{starts}, {off_grid}"
-        lasts_ms, takes_ms = move.end_ms - move.start_ms, line.move_times_ms[step]
+        if transfer.number == 0 and move.start_ms:
+            yield transfer, f"{starts}, but move 0 must start at 0"
+        elif where := misplaced(move):
+            yield transfer, f"{starts}, {where}"
+        lasts_ms, takes_ms = move.end_ms - move.start_ms, transfer.duration_ms
         if lasts_ms != takes_ms:
-            yield step, f"the move lasts {_s(lasts_ms)}, but on this line it takes {_s(takes_ms)}"
-        if line.window_ms(step) and _overshoot_ms(moves[step - 1], move) % cycle_ms:
+            lasts = f"the move lasts {_s(lasts_ms)}"
+            yield transfer, f"{lasts}, but on this line it takes {_s(takes_ms)}"
+        if before is not None and _overshoot_ms(moves[before].move, move) % cycle_ms:
             stated = "no dwell" if move.dwell_ms is None else f"a dwell of {_s(move.dwell_ms)}"
-            timed_ms = (move.start_ms - moves[step - 1].end_ms) % cycle_ms
-            yield step, f"it states {stated}, but the times give {_s(timed_ms)} plus whole cycles"
+            timed = _s((move.start_ms - moves[before].move.end_ms) % cycle_ms)
+            yield transfer, f"it states {stated}, but the times give {timed} plus whole cycles"
+        elif before is not None and bringing[before] > 1:
+            yield transfer, "its dwell gives it a carrier that another part takes as well"
+    sharing = _sharing(line)
+    for leg in schedule.legs:
+        if leg.robot in sharing and (where := misplaced(leg)):
+            yield None, f"a leg of {leg.robot} starts at {_s(leg.start_ms)}, {where}"
+
+
+def _sharing(line: Line) -> dict[str, int]:
+    """The robots that share a rail: their indices in the fleet, by name."""
+    shared = (rail for rail in line.rails.values() if rail.shared)
+    return {line.fleet[robot].name: robot for rail in shared for robot in rail.robots}
 
 
 def _overshoot_ms(bringing: Move, taking: Move) -> int:

@@ -1,7 +1,12 @@
-"""What a simulation tells as it runs. It keeps no history itself, so it can run for months."""
+"""What a simulation tells as it runs. It keeps no history itself, so it can run for months.
+
+A load's number counts from 0 under each table. Those that a changeover took over are below 0. Its
+serial counts the loads that were really fed, from 1, for ever.
+"""
 
 from typing import Literal, NamedTuple
 
+from plantlink_simulator.jobs import MoveJob
 from plantlink_simulator.plant import Trip
 
 Kind = Literal[
@@ -11,18 +16,54 @@ Kind = Literal[
     "robot_late",  # amount: after the row's start
     "part_missing",  # amount: 0
     "move_too_fast",  # amount: what the move takes beyond the row's duration
-    "buffer_too_slow",  # amount: the service time beyond what the cycle leaves each place
+    "buffer_too_slow",  # amount: the service time beyond what the cycle leaves its places
+    "shuttle_away",  # amount: from the start of lowering until it is back
+    "no_carrier",  # amount: 0, as for all that follow but the last
+    "collision",  # two robots come closer than the clearance
+    "out_of_range",
+    "leg_missing",  # a robot that shares a rail is not sent to the source of its move
+    "leg_late",  # amount: after the leg's start
 ]
 
 
 class Violation(NamedTuple):
     kind: Kind
     time_ms: int
-    part: int | None  # counted from 0 under each table; None on a row that carries nothing
-    step: int
+    part: int | None  # the load's number; None if it concerns none
+    step: int | None  # None if it concerns no move
     station: str
     amount_ms: int
     table_id: int
+    recipe: int | None = None
+    robots: tuple[int, ...] = ()
+    position: float | None = None
+
+
+class Stay(NamedTuple):
+    """At step 0 it is that of the carrier, from its return."""
+
+    serial: int
+    part: int
+    recipe: int
+    step: int
+    station: int
+    in_ms: int
+    out_ms: int
+    min_ms: int  # the window in force
+    max_ms: int | None
+    table_id: int
+
+
+class LoadState(NamedTuple):
+    """A load, or a returned carrier that waits at step 0 to become this load."""
+
+    number: int
+    step: int  # while it is carried, the one that it has left
+    station: int | None  # None while it is carried
+    dwell_ms: int  # so far
+    spoiled: bool
+    serial: int | None  # None for a carrier
+    recipe: int
 
 
 class Observer:
@@ -32,13 +73,22 @@ class Observer:
         """A rule was broken."""
 
     def started(self, table_id: int, time_ms: int) -> None:
-        """A table became active."""
+        """A table became active: its changeover begins, or the robots go to their places."""
 
-    def travelled(self, step: int, trip: Trip, allowed_ms: int) -> None:
-        """The robot set off for the move of `step`, with `allowed_ms` left until its start."""
+    def gave_up(self, table_id: int, cause: str) -> None:
+        """The line is not as the waiting table's changeover expects, so it runs out."""
 
-    def stayed(self, part: int, step: int, dwell_ms: int) -> None:
-        """The robot lifted a part out."""
+    def travelled(self, move: MoveJob, trip: Trip, allowed_ms: int, spare_ms: int) -> None:
+        """A robot set off for a move. It is allowed the time since it was last at a station."""
 
-    def left(self, part: int, time_ms: int, *, good: bool) -> None:
-        """A part left the line."""
+    def spared(self, spare_ms: int) -> None:
+        """A shuttle or a carrier was ready this long before it was needed."""
+
+    def fed(self, load: LoadState) -> None:
+        """A load was lifted out of step 0, where it still is."""
+
+    def stayed(self, stay: Stay) -> None:
+        """A robot lifted a load out."""
+
+    def left(self, load: LoadState, time_ms: int) -> None:
+        """A load left the line."""

@@ -1,190 +1,260 @@
-"""The robot as a SimPy process: it runs one move table after another.
+"""A line that runs one move table after another, as its controller would.
 
 Invariants:
-- A move never starts before its time. A late robot starts on arrival.
-- A table takes over only at the start of a cycle, and only once the line is empty.
-- While the robot is stopped its clock stands still, and the time in the baths runs on.
+- A table takes over only at the start of a cycle: by its changeover if the line is as that expects,
+  and otherwise once the line is empty and the robots are at rest.
+- A table that waits, or is not confirmed, has no effect but that feeding may pause.
+- While the robots are stopped their clock stands still, and the time in the baths runs on.
 """
 
-import itertools
-from collections.abc import Callable, Generator
-from typing import NamedTuple
+import math
+from collections.abc import Container
 
-import simpy
-
+from plantlink_simulator.clock import Clock, Process
+from plantlink_simulator.feeding import Feeding
 from plantlink_simulator.floor import Floor
-from plantlink_simulator.observer import Observer
+from plantlink_simulator.jobs import MoveJob, Program, Round, changeover_of, cycle_of
+from plantlink_simulator.observer import Observer, Violation
+from plantlink_simulator.parking import opening, parking, starting_places
 from plantlink_simulator.plant import Plant
-from plantlink_simulator.snapshot import RobotState, Snapshot
-from plantlink_simulator.table import Row, Table
-
-Lateness = Callable[[], int]  # how much longer the next move or empty trip takes, in ms
-_Process = Generator[simpy.Event, None, None]
-
-
-class _Leg(NamedTuple):
-    """The robot's present trip, timed by its own clock."""
-
-    source: int
-    target: int
-    start_ms: int
-    end_ms: int
-    part: int | None
+from plantlink_simulator.robot import Lateness, Robot
+from plantlink_simulator.snapshot import Phase, Snapshot
+from plantlink_simulator.table import Table, Transition
+from plantlink_simulator.traffic import Traffic
 
 
 class Simulation:
-    """A line that starts empty at time 0 and waits for a table."""
+    """Starts empty at time 0, and is built with the robots where its first table needs them.
+
+    Without `motion` there are no legs, and robots pass through each other: that times the loads
+    of a table whose motion has been judged, which is the same in every cycle.
+    """
 
     def __init__(
-        self, plant: Plant, observer: Observer | None = None, lateness: Lateness = lambda: 0
+        self,
+        plant: Plant,
+        observer: Observer | None = None,
+        lateness: Lateness = lambda robot: 0,
+        *,
+        motion: bool = True,
     ) -> None:
-        self._environment = simpy.Environment()
-        self._observer = observer or Observer()
-        self._lateness = lateness
-        self._floor = Floor(self._environment, plant, self._observer)
         self.active: Table | None = None
-        self.waiting: Table | None = None
-        self._waiting_batch: int | None = None
-        self._cycle = 0
-        home = plant.steps[0].pool[0]
-        self._leg = _Leg(home, home, 0, 0, None)
-        self._stopped_at_ms: int | None = None
-        self._stood_ms = 0  # by how much the robot's clock is behind the wall's
-        self._wake = self._environment.event()
-        self._environment.process(self._robot())
+        self.cycle_0_ms = 0  # when that of the active table begins, by the robots' clock
+        self._clock, self._observer, self._motion = Clock(), observer or Observer(), motion
+        self._floor = Floor(self._clock.wall, plant, self._observer)
+        self._waiting: Feeding | None = None
+        self._changes_over = False  # the waiting table does, and has not given that up
+        self._confirmed = True
+        shared = [rail for rail in plant.rails.values() if motion and len(rail.robots) > 1]
+        self._traffic = {rail.name: Traffic(rail, self._collided) for rail in shared}
+        common = self._floor, self._clock, self._observer, lateness
+        self._robots = [
+            Robot(number, *common, self._traffic.get(robot.rail.name))
+            for number, robot in plant.robots.items()
+        ]
+        self._sharing = [robot.number for robot in self._robots if robot.traffic]
+        self._cycle = Program("parking", 0, 0, {}, {})
+        self._turn = Round(self._cycle, 0, 0)
+        self._cycle_number = self._oldest_back = 0
+        for robot in self._robots:
+            self._clock.wall.process(self._work(robot, self._turn))
 
     @property
     def now_ms(self) -> int:
         return self._floor.now_ms
 
-    def offer(self, table: Table, parts: int | None = None) -> None:
-        """Stop feeding, run out, then feed `parts` parts (None: no end) on this table.
+    @property
+    def waiting(self) -> Table | None:
+        return self._waiting.table if self._waiting else None
 
-        It replaces a table that still waits. Raises ValueError if it is not for this plant.
+    @property
+    def closest(self) -> float | None:
+        """The least distance so far between two robots on one rail."""
+        least = min((traffic.closest for traffic in self._traffic.values()), default=math.inf)
+        return None if math.isinf(least) else least
+
+    def offer(self, table: Table, parts: int | None = None, skipped: Container[int] = ()) -> None:
+        """Change to this table, and feed its first `parts` loads (None: no end) but those skipped.
+
+        It replaces a table that still waits. Its changeover must have been made for the active
+        table. Raises ValueError if it is not for this plant.
         """
         if cause := table.misfit(self._floor.plant):
             raise ValueError(cause)
-        self.waiting, self._waiting_batch = table, parts
-        self._floor.stop_feeding()
-        self._wake_robot()
+        self._wait_with(Feeding(table, self._floor.plant, parts, skipped))
+
+    def withdraw(self) -> None:
+        """Drop the waiting table, if there is one, and feed again."""
+        self._wait_with(None)
+
+    def confirm(self, confirmed: bool) -> None:
+        """While it is not confirmed, no table starts."""
+        if confirmed != self._confirmed:
+            self._confirmed = confirmed
+            self._clock.wake()
 
     def change_plant(self, plant: Plant) -> None:
         """Take new windows, times and capacities at once, also for the parts now in the line."""
-        old = self._floor.plant
-        same_route = [step.pool for step in plant.steps] == [step.pool for step in old.steps]
-        if not same_route or len(plant.names) != len(old.names):
-            raise ValueError("the stations and the route cannot change while the line runs")
+        if plant.layout != self._floor.plant.layout:
+            raise ValueError("the robots, stations and routes cannot change while the line runs")
         self._floor.plant = plant
+        if self._turn.program.stage == "cycle":
+            self._floor.check_buffers(self._cycle, self._cycle.length_ms)
 
     def stop(self) -> None:
-        """Freeze the robot where it is."""
-        if self._stopped_at_ms is None:
-            self._stopped_at_ms = self.now_ms
+        """Freeze the robots where they are."""
+        self._clock.stop()
 
     def resume(self) -> None:
-        if self._stopped_at_ms is not None:
-            self._stood_ms += self.now_ms - self._stopped_at_ms
-            self._stopped_at_ms = None
-            self._wake_robot()
+        self._clock.resume()
 
     def advance(self, to_ms: int) -> None:
         """Run up to and including this instant. One that has passed changes nothing."""
+        wall = self._clock.wall
         if to_ms > self.now_ms:
-            self._environment.run(until=to_ms)
-        while self._environment.peek() <= to_ms:  # SimPy stops short of the events at `until`
-            self._environment.step()
+            wall.run(until=to_ms)
+        while wall.peek() <= to_ms:  # SimPy stops short of the events at `until`
+            wall.step()
+        self._watch(self._clock.now_ms)
 
     def finish(self) -> None:
         """Run until the line is empty. The last offer must have had a number of parts."""
-        self._environment.run()
+        self._clock.wall.run()
+        self._watch(self._clock.now_ms)
 
     def snapshot(self) -> Snapshot:
-        floor, leg = self._floor, self._leg
-        clock_ms = self._clock_ms()
-        moving = clock_ms < leg.end_ms
-        progress = (clock_ms - leg.start_ms) / (leg.end_ms - leg.start_ms) if moving else 1.0
+        floor, turn = self._floor, self._turn
+        loads = tuple(map(floor.state, floor.loads.values()))
         return Snapshot(
             time_ms=self.now_ms,
-            stopped=self._stopped_at_ms is not None,
+            stopped=self._clock.stopped_at_ms is not None,
             active=self.active,
             waiting=self.waiting,
-            cycle=self._cycle,
-            robot=RobotState(leg.source, leg.target, progress, leg.part),
-            parts=floor.states(),
-            parts_per_station=tuple(floor.in_station[number] for number in floor.plant.names),
+            phase=self._phase(),
+            cycle=self._cycle_number,
+            remaining_ms=max(0, turn.end_ms - self._clock.now_ms),
+            next_slot=turn.base + turn.program.feeds - floor.feeding.zero,
+            robots=tuple(robot.state() for robot in self._robots),
+            loads=loads,
+            parts=(*(load for load in loads if load.station), *floor.carrier_states()),
+            parts_per_station=tuple(floor.in_station[number] for number in floor.plant.stations),
             overstays=floor.overstays(),
             good=floor.good,
             scrapped=floor.scrapped,
         )
 
-    def _robot(self) -> _Process:
+    def _phase(self) -> Phase:
+        if (stage := self._turn.program.stage) == "changeover":
+            return "changeover"
+        if stage == "parking" and self._turn.arrived == len(self._robots):
+            return "idle"
+        return "running_out" if stage == "parking" or self._floor.feeding.over else "cycling"
+
+    def _wait_with(self, waiting: Feeding | None) -> None:
+        self._waiting = waiting
+        self._changes_over = bool(waiting and waiting.table.transition)
+        self._changes_over &= self._turn.program.stage != "parking"
+        self._floor.feeding.paused = bool(waiting) and not self._changes_over
+        self._floor.dismiss_carriers()
+        self._clock.wake()
+
+    def _work(self, robot: Robot, turn: Round) -> Process:
+        clock = self._clock
         while True:
-            while self.waiting is None or self._stopped_at_ms is not None:
-                yield self._wake
-            table = self.active = self.waiting
-            self.waiting = None
-            self._floor.begin(table, self._waiting_batch)
-            self._observer.started(table.id, self.now_ms)
-            yield from self._run(table)
+            yield from robot.run(turn)
+            yield clock.wall.timeout(0)  # what other robots finish just now counts
+            turn.arrived += 1
+            while turn.following is None:
+                if clock.stopped_at_ms is None and (following := self._after(turn)):
+                    self._turn = turn.following = following
+                    if following.program.stage in ("opening", "changeover"):
+                        self.cycle_0_ms = following.end_ms
+                    if turn.program.stage == "parking":
+                        clock.wake()
+                else:
+                    yield clock.news
+            turn = turn.following
 
-    def _run(self, table: Table) -> _Process:
-        origin_ms = self._clock_ms()
-        following = (*table.rows[1:], table.rows[0])
-        for cycle in itertools.count():
-            if self._floor.run_out:
-                return
-            self._cycle = cycle
-            for row, next_row in zip(table.rows, following, strict=True):
-                yield from self._move(row, cycle - row.lag)
-                next_cycle = cycle + (next_row.step == 0)
-                due_ms = origin_ms + next_cycle * table.cycle_ms + next_row.start_ms
-                yield from self._travel(row, next_row, next_cycle - next_row.lag, due_ms)
+    def _after(self, turn: Round) -> Round | None:
+        """None while the robots have to stand."""
+        floor, stage = self._floor, turn.program.stage
+        if stage == "parking":
+            return self._open(turn) if turn.arrived == len(self._robots) else None
+        base = turn.base + turn.program.feeds
+        floor.abandon(base - self._oldest_back)
+        if stage == "cycle" and (changeover := self._change_over(turn, base)):
+            return changeover
+        if stage == "cycle" and floor.feeding.over and not floor.loads:
+            self._changes_over = False
+            return Round(parking(floor.plant, self._cycle, self._sharing), turn.end_ms, base)
+        if stage != "cycle":
+            floor.check_buffers(self._cycle, self._cycle.length_ms)
+        self._cycle_number = turn.cycle + 1
+        return Round(self._cycle, turn.end_ms, base, self._cycle_number)
 
-    def _move(self, row: Row, number: int) -> _Process:
-        """Without its part, the robot makes the same move empty."""
-        floor = self._floor
-        part = floor.lift(number, row.step)
-        source = part.station if part else self._leg.target
-        target = floor.free_member(row.step + 1)
-        carried = number if part else None
-        needed_ms = floor.plant.move_ms[row.step]
-        if needed_ms > row.duration_ms:
-            floor.report("move_too_fast", carried, row.step, needed_ms - row.duration_ms)
-        start_ms = self._clock_ms()
-        end_ms = start_ms + max(needed_ms, row.duration_ms) + self._lateness()
-        self._leg = _Leg(source, target, start_ms, end_ms, carried)
-        yield from self._until(end_ms)
-        if part:
-            floor.lower(part, target)
+    def _change_over(self, turn: Round, base: int) -> Round | None:
+        floor, waiting = self._floor, self._waiting
+        change = waiting.table.transition if waiting else None
+        if not (waiting and change and self._changes_over and self._confirmed):
+            return None
+        if cause := self._surprise(change, turn, base):
+            self._changes_over, floor.feeding.paused = False, True
+            floor.dismiss_carriers()
+            self._observer.gave_up(waiting.table.id, cause)
+            return None
+        # What the last changeover put down has not stayed as long as the active table says.
+        if not all(load.settled for load in (*floor.loads.values(), *floor.carriers.values())):
+            return None
+        self._activate(waiting, base, changing=True)
+        program = changeover_of(floor.plant, waiting.table, change, with_legs=self._motion)
+        floor.check_buffers(program, change.length_ms + waiting.table.cycle_ms)
+        return Round(program, turn.end_ms, base)
 
-    def _travel(self, done: Row, row: Row, number: int, due_ms: int) -> _Process:
-        """Go empty to where the next row starts, and wait there for its time."""
-        floor = self._floor
-        trip = floor.plant.empty_trip(done.step + 1, row.step)
-        start_ms = self._clock_ms()
-        end_ms = start_ms + trip.time_ms(self._lateness())
-        part = floor.parts.get(number)
-        target = part.station if part and part.step == row.step else row.source
-        self._leg = _Leg(self._leg.target, target, start_ms, end_ms, None)
-        self._observer.travelled(row.step, trip, due_ms - start_ms)
-        yield from self._until(max(end_ms, due_ms))
-        if end_ms > due_ms:
-            awaited = number if floor.feeds(number) else None
-            floor.report("robot_late", awaited, row.step, end_ms - due_ms)
+    def _surprise(self, change: Transition, turn: Round, base: int) -> str | None:
+        if min(self._floor.loads, default=base) < base - change.loads:
+            return "the line holds a load that is older than the changeover knows"
+        late = any(robot.late_at_ms >= turn.start_ms for robot in self._robots)
+        return "a robot runs late" if late or self._clock.now_ms > turn.end_ms else None
 
-    def _until(self, clock_ms: int) -> _Process:
-        while True:
-            if self._stopped_at_ms is not None:
-                yield self._wake
-            elif (remaining_ms := clock_ms - self._clock_ms()) > 0:
-                yield self._environment.timeout(remaining_ms)
-            else:
-                return
+    def _open(self, turn: Round) -> Round | None:
+        """On the empty line: the waiting table, or the active one if that feeds again."""
+        floor, built_there = self._floor, self.active is None
+        if self._waiting and self._confirmed:
+            self._activate(self._waiting, turn.base, changing=False)
+        elif self._waiting or floor.feeding.over:
+            return None
+        else:
+            floor.feeding.begin(turn.base, changing=False)
+        places = starting_places(floor.plant, self._cycle, self._sharing)
+        positions, least_ms = {}, 0
+        for robot in self._robots:
+            first = next(iter(self._cycle.jobs[robot.number]), None)
+            if robot.traffic:
+                here = places[robot.number] if built_there else robot.state().position
+                robot.put(positions.setdefault(robot.number, here))
+                least_ms = max(least_ms, 0 if built_there else robot.rail.crosswise_ms())
+            elif isinstance(first, MoveJob):
+                number = turn.base + first.offset
+                least_ms = max(
+                    least_ms, robot.way_to_start_ms(first, number, built_there=built_there)
+                )
+        program = opening(floor.plant, self._cycle, positions, least_ms)
+        return Round(program, self._clock.now_ms, turn.base)
 
-    def _clock_ms(self) -> int:
-        wall_ms = self._environment.now if self._stopped_at_ms is None else self._stopped_at_ms
-        return int(wall_ms) - self._stood_ms
+    def _activate(self, feeding: Feeding, zero: int, *, changing: bool) -> None:
+        table = self.active = feeding.table
+        self._waiting, self._changes_over, self._cycle_number = None, False, 0
+        self._cycle = cycle_of(self._floor.plant, table, with_legs=self._motion)
+        self._oldest_back = (max(row.lag for row in table.rows) + 1) * table.parts
+        self._watch(self._clock.now_ms)
+        self._floor.begin(feeding, zero, changing=changing)
+        self._observer.started(table.id, self.now_ms)
 
-    def _wake_robot(self) -> None:
-        wake, self._wake = self._wake, self._environment.event()
-        wake.succeed()
+    def _watch(self, clock_ms: int) -> None:
+        for traffic in self._traffic.values():
+            traffic.check(clock_ms)
+
+    def _collided(self, robots: tuple[int, int], clock_ms: int, position: float) -> None:
+        time_ms, table_id = clock_ms + self._clock.behind_ms, self._floor.feeding.table.id
+        found = Violation("collision", time_ms, None, None, "", 0, table_id)
+        self._observer.violated(found._replace(robots=robots, position=position))

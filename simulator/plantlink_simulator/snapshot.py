@@ -1,26 +1,21 @@
 """The line at one instant. Stations go by their numbers, counted from 1."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from plantlink_simulator.observer import Violation
+from plantlink_simulator.observer import LoadState, Violation
 from plantlink_simulator.table import Table
+
+Phase = Literal["idle", "cycling", "running_out", "changeover"]
 
 
 class RobotState(NamedTuple):
-    source: int
+    source: int  # of a position between stations, the nearest
     target: int
     progress: float  # 0 at the source, 1 at the target, where the robot may then wait
-    part: int | None
-
-
-class PartState(NamedTuple):
-    """A part in a station, or a returned carrier that waits at step 0 to become this part."""
-
-    number: int
-    step: int
-    station: int
-    dwell_ms: int  # so far
-    spoiled: bool
+    part: int | None  # the number of the load that it carries
+    serial: int | None
+    position: float
+    across: float
 
 
 class Snapshot(NamedTuple):
@@ -28,12 +23,19 @@ class Snapshot(NamedTuple):
     stopped: bool
     active: Table | None
     waiting: Table | None
+    phase: Phase
     cycle: int  # of the active table, from 0
-    robot: RobotState
-    parts: tuple[PartState, ...]
+    remaining_ms: int  # until the next cycle starts
+    next_slot: int  # the number of the first load of that cycle
+    robots: tuple[RobotState, ...]
+    loads: tuple[LoadState, ...]  # in the order of feeding
+    parts: tuple[LoadState, ...]  # what lies in stations, with the carriers that wait
     parts_per_station: tuple[int, ...]  # in the order of stations
-    overstays: tuple[
-        Violation, ...
-    ]  # parts now past their max; observers hear when they are lifted
+    overstays: tuple[Violation, ...]  # now past their max; observers hear when they are lifted
     good: int  # parts that have left the line unspoiled
     scrapped: int  # parts spoiled, counted from the violation on
+
+    @property
+    def robot(self) -> RobotState:
+        """The first, which a controller without tags for several shows."""
+        return self.robots[0]

@@ -4,10 +4,9 @@ import random
 import pytest
 
 from plantlink.validation import move_table
-from plantlink.validation.bridge import to_plant, to_table
-from plantlink_simulator import Observer, RobotState, Simulation, run_trial
-from tests import naive
-from tests.lines import random_line
+from plantlink.validation.simulator_data import to_plant, to_table
+from plantlink_simulator import Observer, Simulation, run_trial
+from tests.lines import random_line, random_plant
 from tests.validation.plain_line import bath_line, bath_schedule
 from tests.validation.schedules import from_starts
 
@@ -58,20 +57,26 @@ def pooled(closed):
 
 def test_trips_and_moves_equal_those_of_the_model():
     rng = random.Random(0)
-    for _ in range(100):
-        line = random_line(rng)
-        plant, delay_ms = to_plant(line), line.robot.delay_ms
-        assert plant.move_ms == line.move_times_ms
-        for a in range(line.move_count):
-            for b in range(line.move_count):
-                trip_ms = plant.empty_trip(a + 1, b).time_ms(delay_ms)
-                assert delay_ms + trip_ms == naive.gap_ms(line, a, b)
+    for make in [random_line, random_plant] * 50:
+        line = make(rng)
+        plant = to_plant(line)
+
+        def numbers(names, line=line):
+            return tuple(sorted(line.station_index[name] + 1 for name in names))
+
+        for a in line.transfers:
+            recipe, rail = line.recipes.index(a.recipe) + 1, plant.rails[a.rail.name]
+            carry = plant.carry(recipe, a.step, numbers(a.source), numbers(a.target))
+            assert carry[2:5] == (a.duration_ms, a.lift_ms, a.lower_ms)
+            for b in (b for b in line.transfers if b.rail == a.rail):
+                trip_ms = rail.trip(numbers(a.target), numbers(b.source)).time_ms(rail.delay_ms)
+                assert a.duration_ms + rail.delay_ms + trip_ms == line.gap_ms(a, b)
 
 
 def test_a_snapshot_shows_the_robot_and_the_parts():
     simulation, _ = running()
     simulation.advance(106_000)
-    assert simulation.snapshot().robot == RobotState(source=1, target=2, progress=0.5, part=1)
+    assert simulation.snapshot().robot == (1, 2, 0.5, 1, 2, 1, 0)  # halfway from 0 to 2
     simulation.advance(112_000)
     snapshot = simulation.snapshot()
     assert snapshot.parts_per_station == (0, 2, 0)
@@ -83,7 +88,7 @@ def test_a_row_whose_part_was_never_fed_runs_empty_though_another_part_waits():
     simulation, _ = running()
     simulation.advance(53_000)
     snapshot = simulation.snapshot()
-    assert snapshot.robot == RobotState(source=2, target=3, progress=0.5, part=None)
+    assert snapshot.robot == (2, 3, 0.5, None, None, 3, 0)
     assert snapshot.parts_per_station == (0, 1, 0)
 
 
@@ -154,7 +159,7 @@ def test_carriers_wait_to_be_reloaded_and_leave_when_feeding_stops():
     simulation.advance(260_000)
     assert (simulation.snapshot().parts, simulation.snapshot().good) == ((), 2)
     too_few = run_trial(to_plant(line), closed._replace(carriers=1))
-    assert list(too_few.violations) == [("part_missing", 0)]
+    assert [(v.kind, v.step) for v in too_few.violations.values()] == [("part_missing", 0)]
 
 
 @pytest.mark.parametrize("lag", [0, 1, 3])

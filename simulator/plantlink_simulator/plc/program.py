@@ -71,7 +71,7 @@ class Program(Observer):
     def _take(self, request_id: int) -> int:
         memory = self._memory
         count, revision = memory["staged.count"], memory["staged.revision"]
-        if count != len(self._plant.move_ms):
+        if count != len(self._plant.recipes[1].steps) - 1:
             return BAD_COUNT
         rows = [Row(*(memory[f"staged.{key}"][row] for key in COLUMNS)) for row in range(count)]
         table = Table(memory["staged.cycle"], memory["staged.carriers"], tuple(rows), request_id)

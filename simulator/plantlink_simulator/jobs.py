@@ -1,0 +1,128 @@
+"""A table's rows and legs, dealt out to the robots in the order in which each makes them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from plantlink_simulator.motion import Drive
+from plantlink_simulator.plant import TICK, Plant, Pool, Stop
+from plantlink_simulator.table import Table, Transition
+
+
+class MoveJob(NamedTuple):
+    start_ms: int
+    duration_ms: int
+    recipe: int
+    step: int
+    part: int  # as in its row
+    offset: int  # of its load from the first that its round feeds
+    carrier: int  # at step 0 of a closed route, how many loads earlier its carrier was used
+    sources: Pool  # the members that are in service
+    targets: Pool
+
+
+class LegJob(NamedTuple):
+    start_ms: int
+    to: Stop | MoveJob
+    drive: Drive | None = None  # if not the rail's own for empty trips
+    pause_ms: float = 0  # before it sets off
+
+
+Job = MoveJob | LegJob
+Jobs = Mapping[int, Sequence[Job]]  # by robot
+Stage = Literal["opening", "changeover", "cycle", "parking"]
+
+
+class Program(NamedTuple):
+    stage: Stage
+    length_ms: int
+    feeds: int
+    jobs: Jobs
+    onward: Mapping[int, MoveJob]  # a robot's next job after these, if a move; timed from here
+
+
+@dataclass(slots=True)
+class Round:
+    """One run of a program. Robots go through the rounds each at its own pace."""
+
+    program: Program
+    start_ms: int  # by the robots' clock
+    base: int  # the number of the first load that it feeds
+    cycle: int = -1
+    following: "Round | None" = None  # decided by the first robot that needs it
+    arrived: int = 0  # robots that are through
+
+    @property
+    def end_ms(self) -> int:
+        return self.start_ms + self.program.length_ms
+
+
+def cycle_of(plant: Plant, table: Table, *, with_legs: bool) -> Program:
+    first = _deal(plant, table, table, {}, with_legs=False)
+    return _program(
+        "cycle", plant, table, table, _shifted(first, table.cycle_ms, table.parts), with_legs
+    )
+
+
+def changeover_of(plant: Plant, table: Table, change: Transition, *, with_legs: bool) -> Program:
+    first = _deal(plant, table, table, {}, with_legs=False)
+    feeds = sum(row.step == 0 for row in change.rows)
+    return _program(
+        "changeover", plant, table, change, _shifted(first, change.length_ms, feeds), with_legs
+    )
+
+
+def _program(
+    stage: Stage,
+    plant: Plant,
+    table: Table,
+    listed: Table | Transition,
+    next_moves: Mapping[int, MoveJob],
+    with_legs: bool,
+) -> Program:
+    length_ms = listed.cycle_ms if isinstance(listed, Table) else listed.length_ms
+    first_legs = {leg.robot: leg.start_ms + length_ms for leg in table.legs[::-1] if with_legs}
+    onward = {
+        robot: move
+        for robot, move in next_moves.items()
+        if move.start_ms < first_legs.get(robot, move.start_ms + 1)
+    }
+    jobs = _deal(plant, table, listed, next_moves, with_legs=with_legs)
+    return Program(stage, length_ms, sum(row.step == 0 for row in listed.rows), jobs, onward)
+
+
+def _shifted(jobs: Jobs, length_ms: int, feeds: int) -> dict[int, MoveJob]:
+    """Each robot's first move of a cycle, as seen from the round before."""
+    return {
+        robot: first._replace(start_ms=first.start_ms + length_ms, offset=first.offset + feeds)
+        for robot, own in jobs.items()
+        if own and isinstance(first := own[0], MoveJob)
+    }
+
+
+def _deal(
+    plant: Plant,
+    table: Table,
+    listed: Table | Transition,
+    next_moves: Mapping[int, MoveJob],
+    *,
+    with_legs: bool,
+) -> Jobs:
+    parts = table.parts
+    jobs: dict[int, list[Job]] = {robot: [] for robot in plant.robots}
+    for row in listed.rows:
+        recipe = plant.recipes[row.recipe]
+        source, target = (step.pool for step in recipe.steps[row.step : row.step + 2])
+        carrier = table.carriers + row.reload if recipe.closed and not row.step else 0
+        load = row.recipe, row.step, row.part, row.part - row.lag * parts, carrier
+        members = table.available(source) or source, table.available(target)
+        jobs[row.robot].append(MoveJob(row.start_ms, row.duration_ms, *load, *members))
+    moves = {robot: [job for job in own if isinstance(job, MoveJob)] for robot, own in jobs.items()}
+    for robot, start_ms, to in listed.legs if with_legs else ():
+        later = (move for move in moves[robot] if move.start_ms >= start_ms)
+        goal = (next(later, None) or next_moves[robot]) if to is None else Stop((to * TICK,) * 2)
+        jobs[robot].append(LegJob(start_ms, goal))
+    return {
+        robot: sorted(own, key=lambda job: (job.start_ms, isinstance(job, MoveJob)))
+        for robot, own in jobs.items()
+    }
