@@ -51,8 +51,12 @@ def saved(schedule, folder):
 
 
 @asynccontextmanager
-async def service_for(plc, folder, *, timeout=15, serving=False, ready=True, **workflow):
+async def service_for(
+    plc, folder, *, timeout=15, serving=False, ready=True, baths=None, **workflow
+):
+    """`baths` is a second PLC, which holds the line and the HMI."""
     config = Config(
+        line_controller=baths and Endpoint(endpoint=baths.url, timeout=timeout),
         controller=Endpoint(endpoint=plc.url, timeout=timeout),
         state_dir=folder,
         workflow=WorkflowSettings(**{"time_limit": 120, **workflow}),
@@ -89,6 +93,23 @@ async def fill(service, plc):
     plc.advance(5 * best().cycle_ms)
     await until(lambda: job.state is State.ACTIVE)
     return job
+
+
+async def reaches(service, entry_id, state):
+    """The job of a request that the service makes by itself, once it is in this state."""
+    await until(lambda: (e := service.snapshot().entry).id >= entry_id and e.state is state)
+    assert service.latest.entry.id == entry_id
+    return service.latest
+
+
+async def polled(service):
+    """Let the service see how things stand, and act on it."""
+    rounds = service.poller.rounds
+    await until(lambda: service.poller.rounds > rounds + 1)
+
+
+def alarms(service):
+    return [alarm.kind.word for alarm in service.snapshot().alarms]
 
 
 async def run_out(plc, job):

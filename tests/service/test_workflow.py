@@ -22,7 +22,10 @@ def test_a_fault_never_ends_a_download():
     assert endings == {
         *(Result.REFUSED, Result.NOT_DELIVERED, Result.REPLACED, Result.STALE, Result.UNKNOWN)
     }
-    assert ways_into(State.ACTIVE) == {(State.ACKNOWLEDGED, Event.ACTIVATED)}
+    assert ways_into(State.ACTIVE) == {
+        (State.ACKNOWLEDGED, Event.ACTIVATED),
+        (State.ACTIVE, Event.KEPT),
+    }
     assert TRANSITIONS[State.DOWNLOADING][Event.INTERRUPTED][0] is State.UNCONFIRMED
 
 
