@@ -96,7 +96,9 @@ SETTLED = frozenset({State.IDLE, State.ACKNOWLEDGED, State.ACTIVE})
 _FAULTS = (Event.CONTROLLER_FAULT, Event.BAD_LINE, Event.JOURNAL_FAULT, Event.INTERRUPTED)
 
 # Results that say nothing about the schedule, so that the same request may well succeed.
-CUT_SHORT = frozenset({Result.STALE, Result.NOT_DELIVERED, *(Result[e.name] for e in _FAULTS)})
+CUT_SHORT = frozenset(
+    {Result.STALE, Result.NOT_DELIVERED, Result.REFUSED, *(Result[e.name] for e in _FAULTS)}
+)
 
 Transitions = dict[Event, tuple[State, Result]]
 

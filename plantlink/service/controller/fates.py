@@ -45,13 +45,16 @@ class Fates:
         intent = job.entry.intent
         name, fate = f"request {intent.request_id}", status.fate(intent)
         taken = Event.ACKNOWLEDGED, f"The controller acknowledged {name}."
+        moved = job.entry.endpoint != (here := self._recorder.endpoint)
+        if moved and job.state not in IN_DOUBT and fate in (Fate.ACTIVE, Fate.WAITING):
+            return [(Event.KEPT, f"The controller that holds {name} is now at {here}.")]
         if fate is Fate.ACTIVE:
             return [taken, (Event.ACTIVATED, f"The table of {name} is active.")]
         if fate is Fate.WAITING:
             again = Event.FOUND, f"The controller has gone back to where {name} was waiting."
             return [again if job.state is State.ACTIVE else taken]
-        if job.entry.endpoint != self._recorder.endpoint:
-            elsewhere = f"plantlink now follows {self._recorder.endpoint}, which does not hold it."
+        if moved:
+            elsewhere = f"plantlink now follows {here}, which does not hold it."
             return [(Event.UNKNOWN, f"What became of {name} is not known: {elsewhere}")]
         if fate is Fate.WITHDRAWN:
             return [taken, (Event.WITHDRAWN, f"The controller dropped {name} before it started.")]

@@ -117,12 +117,13 @@ class Recorder:
         intent: Intent | None = None,
     ) -> None:
         """Take a step once it is on the disk. Raises JournalError, and then changes nothing."""
+        who = storable(who)
 
         async def step() -> None:
             async with self._writing:
                 if event not in TRANSITIONS[job.state]:
                     raise RefusedError(job.entry.message)
-                entry = _advanced(job.entry, event, message, who, plan, intent)
+                entry = self._advanced(job.entry, event, message, who, plan, intent)
                 await self._write((entry, who, event, plan))
                 self._apply(job, entry, who, event, plan)
 
@@ -132,12 +133,13 @@ class Recorder:
         self, job: Job, event: Event, message: str, who: str = PLANTLINK, plan: Plan | None = None
     ) -> None:
         """Record a fact, unless the entry has moved on to a state that it does not concern."""
+        who = storable(who)
 
         async def step() -> None:
             async with self._writing:
                 if event not in TRANSITIONS[job.state]:
                     return
-                entry = _advanced(job.entry, event, message, who, plan)
+                entry = self._advanced(job.entry, event, message, who, plan)
                 self._backlog.append((entry, who, event, plan))
                 try:
                     if not self.problem:
@@ -193,22 +195,24 @@ class Recorder:
         say = log.info if entry.result in _ROUTINE else log.warning
         say(event.value, entry=entry.id, who=who, message=entry.message)
 
-
-def _advanced(
-    entry: Entry,
-    event: Event,
-    message: str,
-    who: str,
-    plan: Plan | None,
-    intent: Intent | None = None,
-) -> Entry:
-    state, result = TRANSITIONS[entry.state][event]
-    now = datetime.now(UTC)
-    update = {"state": state, "result": result, "message": storable(message), "updated_at": now}
-    if event in (Event.APPROVED, Event.REJECTED):
-        update |= {"decided_at": now, "decided_by": who}
-    if plan and plan.schedule:
-        update["cycle_ms"] = plan.schedule.cycle_ms
-    if intent:
-        update |= {"request_id": intent.request_id, "checksum": intent.checksum}
-    return entry.model_copy(update=update)
+    def _advanced(
+        self,
+        entry: Entry,
+        event: Event,
+        message: str,
+        who: str,
+        plan: Plan | None,
+        intent: Intent | None = None,
+    ) -> Entry:
+        state, result = TRANSITIONS[entry.state][event]
+        now = datetime.now(UTC)
+        update = {"state": state, "result": result, "message": storable(message), "updated_at": now}
+        if event in (Event.APPROVED, Event.REJECTED):
+            update |= {"decided_at": now, "decided_by": who}
+        if plan and plan.schedule:
+            update["cycle_ms"] = plan.schedule.cycle_ms
+        if result is Result.ACCEPTED:  # the controller that holds it may have a new address
+            update["endpoint"] = self.endpoint
+        if intent:
+            update |= {"request_id": intent.request_id, "checksum": intent.checksum}
+        return entry.model_copy(update=update)

@@ -10,7 +10,7 @@ from plantlink.opcua import LineReading
 from plantlink.service.entry import Order
 from plantlink.service.faults import RefusedError
 from plantlink.service.journal.recorder import PLANTLINK, Job
-from plantlink.service.states import CUT_SHORT, SETTLED
+from plantlink.service.states import CUT_SHORT, SETTLED, Result
 from plantlink.service.workflow.requests import Requests
 from plantlink.service.workflow.withdrawal import in_place_of_waiting
 
@@ -58,7 +58,8 @@ class LineChange:
         """Whether this request has dealt with things as they stand, whatever it came to."""
         plan = job.plan
         current = plan and plan.basis == self._tables.basis and not plan.changes_in(reading)
-        return bool(current) and job.entry.result not in CUT_SHORT
+        ran = job.accepted and job.entry.result is not Result.WITHDRAWN  # so `basis` is history
+        return bool(current) and not ran and job.entry.result not in CUT_SHORT
 
     def _order(self, job: Job | None, reading: LineReading) -> Order | None:
         last = self._tables.last
