@@ -2,11 +2,12 @@
 
 import asyncio
 
+import pytest
 from asyncua import Client
 
-from plantlink.opcua import Buttons, Display, Fate
+from plantlink.opcua import Buttons, Display, Fate, Hold, Phase, Progress, TagMap
 from plantlink.opcua.controller import connect
-from plantlink.opcua.tags import CONTENTS
+from plantlink.opcua.tags import CONTENTS, NAMINGS
 from plantlink_simulator.plc import Profile
 from plantlink_simulator.plc.memory import LATER
 from plantlink_simulator.plc.profiles import Type
@@ -111,3 +112,95 @@ async def test_another_client_can_browse_and_subscribe():
         plc.edit_window(1, 0, None)
         await until(lambda: len(heard) > 1)
         assert heard == [0, 2]
+
+
+async def test_an_optional_tag_that_fails_takes_only_its_own_feature():
+    async with linked(ZINC) as (plc, controller):
+        plc.memory.update({"hmi.request": 4, "hmi.request_done": 4})
+        plc.faults.statuses = {
+            "live.parts": "BadDeviceFailure",
+            "loads.slot": "UncertainLastUsableValue",
+            "hmi.request_done": "BadNotConnected",
+            "handshake.features": "BadDeviceFailure",
+        }
+        table, status = await download(controller)
+        await controller.show(Display(state=3))
+        assert (status.active.table, plc.memory["hmi.state"]) == (table, 3)
+        assert (status.picture.parts, status.picture.loads, status.buttons) == (
+            None,
+            None,
+            Buttons(),
+        )
+        assert (len(status.picture.robots), status.abilities.plant) == (1, False)
+        named = {sentence.split()[0] for sentence in status.failing}
+        assert named == {f"tags.{name}" for name in plc.faults.statuses}
+        plc.faults.statuses = {}
+        status = await controller.read_status()
+        assert (status.failing, status.abilities.plant, len(status.picture.loads)) == ((), True, 1)
+
+
+async def test_lists_with_a_node_for_each_element_grow_within_one_poll():
+    tags = TagMap.named(NAMINGS["default"]._replace(first_element=1))
+    async with linked(ZINC, tags, profile=Profile(first_element=1, rows_per_move=1)) as (
+        plc,
+        controller,
+    ):
+        assert (await controller.read_status()).picture.loads == ()
+        table, _ = await download(controller)
+        plc.advance(100_000)
+        status = await controller.read_status()
+        (load,) = status.picture.loads
+        assert (load.number, load.step, load.station) == (1, 1, 2)
+        assert load.dwell_ms == 100_000 - table.rows[0].duration_ms
+        assert status.progress == Progress(Phase.CYCLING, table.cycle_ms - 100_000, 1, Hold.NONE)
+        assert len((await controller.read_stays(None)).records) == 1
+
+
+@pytest.mark.parametrize("fault", ["changed", "unreadable", "count"])
+async def test_active_rows_that_change_under_their_id_are_in_doubt_and_can_be_replaced(fault):
+    async with linked(ZINC) as (plc, controller):
+        first, _ = await download(controller)
+        if fault == "changed":
+            plc.corrupt("active")
+        elif fault == "count":
+            plc.memory["active.count"] = -1
+        else:
+            plc.faults.statuses["active.start"] = "BadDeviceFailure"
+        async with asyncio.timeout(60):
+            while not (active := (await controller.read_status()).active).doubt:
+                await asyncio.sleep(0.05)
+        assert (active.request_id, active.table) == (1, None)
+        async with connect(link_to(plc), insecure=True) as again:
+            second, _ = await download(again, 1000)
+            plc.faults.statuses.clear()
+            plc.advance(2 * first.cycle_ms)
+            assert (await again.read_status()).active.table == second
+
+
+async def test_a_lost_table_is_not_taken_for_a_replaced_one():
+    async with linked(ZINC) as (plc, controller):
+        first = (await download(controller))[1].active.intent
+        plc.lose()
+        status = await controller.read_status()
+        assert (status.fate(first), status.active, plc.snapshot().active) == (Fate.LOST, None, None)
+        assert (await download(controller))[1].fate(first) is Fate.OVERTAKEN
+
+
+async def test_a_name_in_windows_1252_is_read_as_it_was_typed():
+    async with linked(ZINC) as (plc, controller):
+        plc.memory["line.station_name"][1] = "Entfettung „heiß“ 60 °C"
+        plc.faults.encoding = "cp1252"
+        assert (await controller.read_line()).line.stations[1].name == "Entfettung „heiß“ 60 °C"
+        assert (await download(controller))[1].active
+
+
+async def test_the_hmi_never_offers_a_proposal_with_another_ones_cycle_time():
+    async def look(_):
+        seen.add((plc.memory["hmi.proposal_id"], plc.memory["hmi.proposal_cycle"]))
+
+    seen = set()
+    async with linked(ZINC) as (plc, controller):
+        await controller.show(Display(proposal_id=11, proposal_cycle_ms=1000))
+        plc.faults.backwards, plc.faults.after_write = True, look
+        await controller.show(Display(proposal_id=22, proposal_cycle_ms=2000))
+        assert {pair for pair in seen if pair[0]} == {(22, 2000)}

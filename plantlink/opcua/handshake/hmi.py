@@ -41,14 +41,16 @@ class Hmi:
     async def show(self, display: Display) -> None:
         """Write all on any change. The heartbeat changes each second, which mends lost values.
 
-        One Write keeps no order. So what makes the values count, the proposal's id and the
-        heartbeat, follows in a second, and a proposal whose cycle time is not shown gets no id.
+        One Write keeps no order. So an old proposal's id goes first, then come the values, and last
+        what makes them count: the heartbeat, and the id of a proposal whose cycle time is shown.
         """
         io = self._io
         beat = io.bound.get("hmi.heartbeat")
         count = int(time.monotonic()) % (2 if beat and beat.data_type.name == "Boolean" else 100)
         if (display, count) == self._shown:
             return
+        if not self._shown or self._shown[0].proposal_id not in (0, display.proposal_id):
+            await io.write_optional({"hmi.proposal_id": 0})
         await io.write_optional(
             {
                 "hmi.state": int(display.state),

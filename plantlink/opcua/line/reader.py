@@ -46,10 +46,6 @@ def entry_counts(counts: Values) -> dict[str, int]:
     return arrays | {"travel": 1}
 
 
-def array_counts(stations: int, steps: int) -> dict[str, int]:
-    return entry_counts({"station_count": stations, "step_count": steps})
-
-
 class LineReader:
     def __init__(self, io: TagIO, base: Line | None, patience: float) -> None:
         self._io = io
@@ -73,10 +69,6 @@ class LineReader:
             tag = self._io[f"staged.{key}"]
             steps.append(tag.mapped.scale.numerator if tag.data_type in WHOLE_RANGES else 1)
         return math.lcm(*steps)
-
-    async def counts(self) -> tuple[int, int]:
-        sizes = await self.sizes()
-        return sizes["station_count"], sizes["step_count"]
 
     async def sizes(self) -> dict[str, int]:
         """Stations, steps, robots and recipes. The last two are 0 if no array describes them."""

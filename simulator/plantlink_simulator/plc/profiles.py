@@ -48,9 +48,16 @@ class Profile:
         return self.types.get(name) or self.types.get(kind) or _PLAIN[kind]
 
 
+_OF_THE_ROBOTS = (
+    *("handshake.", "staged.", "waiting.", "active."),
+    *("live.", "robots.", "loads.", "stays."),
+)
+
 PROFILES = {
     "default": Profile(),
     "released": Profile(absent=tuple(LATER), rows_per_move=0),
+    "line-only": Profile(absent=_OF_THE_ROBOTS),
+    "robots-only": Profile(absent=("line.", "hmi.")),
     "siemens": Profile(
         namespace="http://www.siemens.com/simatic-s7-opcua",
         node='"plantlink"."{group}"."{key}"',

@@ -15,7 +15,18 @@ from plantlink_simulator.snapshot import Snapshot
 
 _SCAN = 0.02  # seconds
 _SCANS_PER_NOTIFICATION = 10
-_VOLATILE = ("handshake.heartbeat", "hmi.heartbeat", "hmi.state", "hmi.result", "hmi.window_alarm")
+_VOLATILE = (
+    "handshake.heartbeat",
+    "hmi.heartbeat",
+    "hmi.state",
+    "hmi.result",
+    "hmi.window_alarm",
+    "hmi.alarm",
+)
+_SETTINGS = (
+    *(f"handshake.{key}" for key in ("resolution", "features", "row_room", "leg_room")),
+    "stays.room",
+)
 
 
 class VirtualPlc:
@@ -41,6 +52,8 @@ class VirtualPlc:
         self.traffic = Traffic()
         self.memory = new_memory(document, profile.room, profile.rows_per_move)
         self.memory["handshake.resolution"] = profile.resolution_ms
+        told = not "handshake.features".startswith(profile.absent)
+        self.memory["handshake.features"] = profile.features if told else 0
         counted = not "line.revision".startswith(profile.absent)
         self.program = Program(document, self.memory, counted, report)
         self._setup = Setup(
@@ -82,6 +95,7 @@ class VirtualPlc:
         self._scan()
 
     def edit_window(self, step: int, min_ms: int, max_ms: int | None) -> None:
+        """With several recipes, `step` counts on through one route after the other."""
         with self.editing():
             self.memory["line.min_dwell"][step] = min_ms
             self.memory["line.max_dwell"][step] = NONE if max_ms is None else max_ms
@@ -131,8 +145,20 @@ class VirtualPlc:
             self._server.cut_connections()
 
     def corrupt_staged(self) -> None:
+        self.corrupt("staged")
+
+    def corrupt(self, group: str) -> None:
         """Change one time, and leave a table that only its checksum gives away."""
-        self.memory["staged.duration"][0] += self.memory["handshake.resolution"]
+        self.memory[f"{group}.duration"][0] += self.memory["handshake.resolution"]
+
+    def lose(self, *groups: str) -> None:
+        """Lose the tables, and what has changed in these groups: "handshake" or "stays"."""
+        self._scan()
+        kept = {name: self.memory[name] for name in _SETTINGS}
+        for group in ("staged", "waiting", "active", *groups):
+            clear(self.memory, group)
+        self.memory.update(kept)
+        self.program.start_afresh(keeps_load_numbers="stays" not in groups)
 
     async def _written(self, names: list[str]) -> None:
         faults = self.faults
