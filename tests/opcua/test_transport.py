@@ -1,5 +1,7 @@
 """Values by tag, while the server changes under the session or answers badly."""
 
+import asyncio
+
 import pytest
 
 from plantlink.errors import ControllerError
@@ -10,6 +12,7 @@ from plantlink.opcua.transport.tag_io import TagIO
 from plantlink_simulator.plc import Profile
 from plantlink_simulator.plc.memory import DECLARATIONS
 from plantlink_simulator.plc.profiles import Type
+from tests.commands import plantlink
 from tests.lines import load
 from tests.opcua.tables import changed_map, download, linked
 from tests.plc import link_to, serve
@@ -160,3 +163,27 @@ async def test_names_arrive_as_text_whatever_their_bytes(encoding):
         plc.faults.encoding = encoding
         plc.memory["line.station_name"][2] = "Spüle 40 °C €"
         assert (await controller.read_line()).line.stations[2].name == "Spüle 40 °C €"
+
+
+async def test_a_request_from_the_command_line_through_all_of_it(tmp_path):
+    """Each request is a new process, so only the state folder remembers the nodes."""
+
+    async def reschedule():
+        words = "reschedule", "--config", tmp_path / "plantlink.toml", "--insecure", "--yes"
+        return await asyncio.to_thread(plantlink, *words)
+
+    (tmp_path / "tags.toml").write_text(changed_map(NUMBERS).to_toml())
+    async with serve(ZINC, profile=NUMBERED, time_scale=0) as plc:
+        settings = f'tags = "tags.toml"\n[controller]\nendpoint = "{plc.url}"\ntimeout = 15'
+        (tmp_path / "plantlink.toml").write_text(settings)
+        plc.faults.encoding, plc.faults.unpublished_limit = "cp1252", 50
+        plc.memory["line.station_name"][2] = "Spüle"
+        done = await reschedule()
+        assert done.returncode == 0, done.stderr
+        assert "Spüle" in done.stdout
+
+        plc.traffic.writes.clear()
+        plc.faults.inserted_before = list(DECLARATIONS)[-1]
+        done = await reschedule()
+        assert (done.returncode, plc.traffic.writes) == (2, {})
+        assert "is the variable 'spare'" in done.stderr
