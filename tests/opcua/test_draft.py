@@ -3,6 +3,7 @@
 import asyncio
 import json
 import tomllib
+from dataclasses import replace
 
 import pytest
 from asyncua import ua
@@ -21,7 +22,8 @@ from tests.opcua.tables import download
 from tests.plc import link_to, serve
 
 ZINC = load("zinc")
-SHAPES = PROFILES | {
+HALVES = ("robots-only", "line-only")
+SHAPES = {make: profile for make, profile in PROFILES.items() if make not in HALVES} | {
     "numbered": Profile(node=None, first_element=0, rows_per_move=0),
     "elements": Profile(first_element=1, matrix="elements", rows_per_move=0),
 }
@@ -50,6 +52,21 @@ async def test_the_drafted_map_has_every_tag_and_carries_a_download(make):
             assert (await controller.read_line()).line == line
             table, status = await download(controller)
             assert status.active.table == table
+
+
+async def test_each_of_two_controllers_gives_its_own_groups():
+    async with (
+        serve(ZINC, profile=PROFILES["robots-only"], time_scale=0) as robots,
+        serve(ZINC, profile=replace(PROFILES["line-only"], namespace="urn:baths")) as baths,
+    ):
+        link = link_to(robots).model_copy(update={"line_controller": link_to(baths).controller})
+        draft = await draft_map(link, insecure=True, time_unit="ms")
+        tags = TagMap(**tomllib.loads(draft.text))
+        assert draft.complete
+        assert tags.line.revision.node == "nsu=urn:baths;s=line.revision"
+        async with connect(link.model_copy(update={"tags": tags}), insecure=True) as controller:
+            table, status = await download(controller)
+            assert (status.active or status.waiting).table == table
 
 
 async def test_a_drafted_map_knows_its_numbered_nodes_by_name():

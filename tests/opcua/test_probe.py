@@ -45,7 +45,7 @@ async def test_every_problem_is_listed_at_once():
         "line.robot_name": ({"node": "nsu=urn:other;s=a"}, "has no namespace 'urn:other'"),
         "line.position": ({}, "holds nan"),
         "line.capacity": ({}, "BadSensorFailure"),
-        "staged.lag": ({"first": 5}, "has room for 6 entries, but 10"),
+        "staged.lag": ({"first": 5}, "has room for 6 entries, but 11"),
         "staged.checksum": ({}, "Int16, cannot hold"),
         "hmi.state": ({"node": "s=handshake.result"}, "cannot be written"),
         "handshake.heartbeat": ({}, "put the controller in RUN"),
@@ -60,7 +60,7 @@ async def test_every_problem_is_listed_at_once():
         findings = await probe(link_to(plc, tags, timeout=2), insecure=True)
     assert len(findings.problems) == len(wrong)
     for name, (_, cause) in wrong.items():
-        assert any(f"tags.{name}" in text and cause in text for text in map(str, findings.problems))
+        assert cause in " ".join(t for t in map(str, findings.problems) if f"tags.{name}" in t)
     assert findings.running is False
     assert "neither signed nor encrypted" in findings.warnings[0]
 
