@@ -10,31 +10,37 @@ from typing import TYPE_CHECKING
 __version__ = "1.0.0"
 
 __all__ = [
+    "Front",
     "InputError",
     "Line",
     "Move",
     "PlantlinkError",
+    "Point",
     "Rejected",
     "Schedule",
     "Verdict",
     "Violation",
     "read_line",
     "solve",
+    "tradeoff",
     "validate",
 ]
 
 if TYPE_CHECKING:
     from plantlink.library import (
+        Front,
         InputError,
         Line,
         Move,
         PlantlinkError,
+        Point,
         Rejected,
         Schedule,
         Verdict,
         Violation,
         read_line,
         solve,
+        tradeoff,
         validate,
     )
 else:

@@ -1,109 +1,117 @@
 """One what-if: a change to a line, and its wording."""
 
-import math
-from itertools import pairwise
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import Field
 
-from plantlink.model import Line, Travel
+from plantlink.model import Line, Recipe, Step
 from plantlink.model.document import SignedMs, Value
 from plantlink.model.duration import format_seconds
-
-FASTER = 1.1  # the robot that is tried
+from plantlink.model.rail import Span
+from plantlink.study import variants
 
 
 class Change(Value):
-    """A new `min`, `max` or `delay`, one more place for a step, or a faster robot."""
+    """A new `min`, `max`, `delay` or `range`, faster robots, or one more of something."""
 
-    kind: Literal["min", "max", "delay", "capacity", "travel", "handling"]
+    kind: Literal[
+        "min", "max", "delay", "travel", "handling", "range",
+        "capacity", "available", "carriers", "robot",
+    ]  # fmt: skip
     step: int | None = None
     to_ms: SignedMs | None = Field(None, alias="to")
+    recipe: str = ""  # of the step
+    name: str = ""  # of the station put back, the robot with a new range, or the rail of a new one
+    range: Span | None = None
+
+    def step_in(self, line: Line) -> Step:
+        return _recipe(line, self.recipe).route[self.step or 0]
 
     def apply(self, line: Line) -> Line:
-        step = self.step or 0
         match self.kind:
             case "min" | "max":
-                changed = line.route[step].model_copy(update={f"{self.kind}_ms": self.to_ms})
-                return line.replace(route=(*line.route[:step], changed, *line.route[step + 1 :]))
-            case "delay":
-                robot = line.robot.model_copy(update={"delay_ms": self.to_ms})
-                return line.replace(robots=(robot,))
-            case "capacity":
-                stations, index = (
-                    list(line.stations),
-                    line.station_index[line.route[step].stations[0]],
+                recipe, step = _recipe(line, self.recipe), self.step or 0
+                changed = recipe.route[step].model_copy(update={f"{self.kind}_ms": self.to_ms})
+                route = {"route": (*recipe.route[:step], changed, *recipe.route[step + 1 :])}
+                return line.replace(
+                    recipes=[dict(r) | route if r is recipe else r for r in line.recipes]
                 )
-                more = {"capacity": stations[index].capacity + 1}
-                stations[index] = stations[index].model_copy(update=more)
-                return line.replace(stations=tuple(stations))
+            case "delay":
+                lower = [
+                    dict(r) | {"delay_ms": min(r.delay_ms, self.to_ms or 0)} for r in line.fleet
+                ]
+                return line.replace(robots=lower)
+            case "range":
+                wider = {"range": self.range}
+                return line.replace(
+                    robots=[dict(r) | wider if r.name == self.name else r for r in line.fleet]
+                )
+            case "capacity":
+                tank = line.station(line.members(self.step_in(line))[0])
+                more = dict(tank) | {"capacity": tank.capacity + 1}
+                return line.replace(stations=[more if s is tank else s for s in line.stations])
+            case "available":
+                return line.with_available(self.name, True)
+            case "carriers":
+                return line.replace(carriers=(line.carriers or 0) + 1)
+            case "robot":
+                count = len(line.rails[self.name].robots) + 1
+                return variants.with_robots(line, {self.name: count}, self.range)
             case "travel":
-                return _faster_travel(line)
+                return variants.faster_travel(line)
             case "handling":
-                return _faster_handling(line)
+                return variants.faster_handling(line)
 
     def sentence(self, line: Line) -> str:
         """As an instruction, to someone who has the unchanged line."""
-        step, to = self.step or 0, seconds(self.to_ms or 0)
-        where, now = step_name(line, step), line.route[step]
+        now, to = self.step_in(line), seconds(self.to_ms or 0)
+        where = step_name(line, _recipe(line, self.recipe), self.step or 0)
+        robots, whose = ("robots", "robots'") if line.robots[1:] else ("robot", "robot's")
         match self.kind:
             case "min":
                 return f"Lower the min of {where} from {seconds(now.min_ms)} to {to}"
             case "max":
                 return f"Raise the max of {where} from {seconds(now.max_ms or 0)} to {to}"
             case "delay":
-                return f"Lower the robot's delay from {seconds(line.robot.delay_ms)} to {to}"
+                return f"Lower the {whose} delay from {seconds(largest_delay_ms(line))} to {to}"
+            case "range":
+                robot = next(robot for robot in line.fleet if robot.name == self.name)
+                return f"Widen the range of {self.name} to {self._stretch(line, robot.rail)}"
             case "capacity":
                 return f"Add one more tank or place at {now.label}"
+            case "available":
+                return f"Put {self.name} back into service"
+            case "carriers":
+                return "Add one more carrier" if line.closed else "Allow one more part in the line"
+            case "robot":
+                on = f" on rail {self.name}" if self.name else ""
+                clear = "" if line.clearance else f", {variants.clearance_for(line):g} apart"
+                stretch = self._stretch(line, self.name)
+                return f"Add one more robot{on}, and let each run from {stretch}{clear}"
             case "travel":
-                return f"Make the robot travel {FASTER - 1:.0%} faster"
+                return f"Make the {robots} travel {variants.FASTER - 1:.0%} faster"
             case "handling":
-                return f"Make the robot lift and lower {FASTER - 1:.0%} faster"
+                return f"Make the {robots} lift and lower {variants.FASTER - 1:.0%} faster"
+
+    def _stretch(self, line: Line, rail: str) -> str:
+        first, last = variants.whole_rail(line, rail)
+        low, high = self.range or (first, last)
+        longer = max(first - low, 0) + max(high - last, 0)
+        return f"{low:g} to {high:g}" + (f" (the rail gets {longer:g} longer)" if longer else "")
 
 
-def step_name(line: Line, step: int) -> str:
-    return f"step {step} ({line.route[step].label})"
+def _recipe(line: Line, name: str) -> Recipe:
+    return next((recipe for recipe in line.recipes if recipe.name == name), line.recipes[0])
+
+
+def largest_delay_ms(line: Line) -> int:
+    return max(robot.delay_ms for robot in line.fleet)
+
+
+def step_name(line: Line, recipe: Recipe, step: int) -> str:
+    whose = f" of {recipe.name}" if len(line.recipes) > 1 else ""
+    return f"step {step} ({recipe.route[step].label}){whose}"
 
 
 def seconds(ms: int) -> str:
     return f"{format_seconds(ms)} s"
-
-
-def _faster_travel(line: Line) -> Line:
-    if line.travel:
-        rows = tuple(tuple(map(_quicker, row)) for row in line.travel.empty_ms)
-        fields: dict[str, Any] = {"travel": Travel(empty_ms=rows)}
-    else:
-        robot = line.robot
-        rates = {
-            "speed": robot.speed and robot.speed * FASTER,
-            "loaded_speed": robot.loaded_speed and robot.loaded_speed * FASTER,
-            "acceleration": robot.acceleration and robot.acceleration * FASTER**2,
-        }
-        fields = {"robots": (robot.model_copy(update=rates),)}
-    return _with_measured_moves(line, fields, handling=False)
-
-
-def _faster_handling(line: Line) -> Line:
-    stations = tuple(
-        s.model_copy(update={"lift_ms": _quicker(s.lift_ms), "lower_ms": _quicker(s.lower_ms)})
-        for s in line.stations
-    )
-    return _with_measured_moves(line, {"stations": stations}, handling=True)
-
-
-def _with_measured_moves(line: Line, fields: dict[str, Any], *, handling: bool) -> Line:
-    """A measured move is taken to be its loaded trip, and lifting and lowering for the rest."""
-    route = list(line.route)
-    for index, (step, following) in enumerate(pairwise(line.route)):
-        if step.move_ms is not None:
-            pairs = ((a, b) for a in step.stations for b in following.stations)
-            trip_ms = min(step.move_ms, max(line.trip_ms(a, b, loaded=True) for a, b in pairs))
-            share_ms = step.move_ms - trip_ms if handling else trip_ms
-            move_ms = step.move_ms - share_ms + _quicker(share_ms)
-            route[index] = step.model_copy(update={"move_ms": move_ms})
-    return line.replace(**fields, route=tuple(route))
-
-
-def _quicker(ms: int) -> int:
-    return math.ceil(ms / FASTER - 1e-6)

@@ -25,10 +25,12 @@ class Suggestion(Value):
 class Explanation(Value):
     """Show `summary`, `details`, `suggestions` and `notes`, in that order."""
 
-    cause: Literal["robot", "station", "chain", "conflict", "unknown"]
+    cause: Literal["robot", "station", "handover", "carriers", "chain", "conflict", "unknown"]
     summary: str
     details: tuple[str, ...] = ()
     steps: tuple[int, ...] = ()  # whose windows or stations the cause involves
+    stations: tuple[str, ...] = ()  # of those steps
+    robots: tuple[str, ...] = ()  # whose work it involves
     suggestions: tuple[Suggestion, ...] = ()  # best first
     notes: tuple[str, ...] = ()  # what was not proved or not tried
     cycle_ms: SignedMs | None = Field(None, alias="cycle_time")

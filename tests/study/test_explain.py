@@ -1,16 +1,18 @@
 import random
+import re
 import threading
 
 import pytest
 
 from plantlink import solver
 from plantlink.model import Line
-from plantlink.study import explain, plan
+from plantlink.study import Explanation, explain, plan
 from plantlink.study.change import Change
-from plantlink.study.sequence import Sequence
-from plantlink.validation import Rejected, move_table
+from plantlink.study.explaining import candidates
+from plantlink.study.explaining.bottleneck import bottleneck
+from plantlink.validation import Rejected
 from tests import naive
-from tests.lines import load, random_line
+from tests.lines import example_schedule, load, random_line
 from tests.validation.plain_line import bath_line, bath_schedule
 
 AMPLE = 200  # seconds; these lines are proved long before
@@ -27,6 +29,15 @@ def assert_backed(line, explanation):
         assert f"cycle {suggestion.schedule.cycle_time:.10g} s" in suggestion.effect
         if explanation.cycle_ms:
             assert 0 < suggestion.gain_ms == explanation.cycle_ms - suggestion.schedule.cycle_ms
+
+
+def assert_adds_up(explanation):
+    """The terms of the chain make its sum, and no shorter cycle holds that."""
+    terms = [told.split()[0] for told in explanation.details if told[0] in "+-="]
+    *times, total = (float(term.lstrip("=")) for term in terms)
+    cycles = int(re.search(r"into (\w+)", explanation.details[-1])[1].replace("one", "1"))
+    assert sum(times) == pytest.approx(total)
+    assert -(-round(total * 1000) // cycles) == explanation.cycle_ms
 
 
 def rail(windows, *, delay=0, travel=None, first=None):
@@ -88,7 +99,10 @@ def test_a_slow_buffer_is_named():
 def test_a_busy_robot_asks_for_speed():
     explanation = explain(rail([{}, {}, {}]), time_limit=AMPLE)
     assert explanation.cause == "robot"
-    assert [s.changes[0].kind for s in explanation.suggestions] == ["handling", "travel"]
+    assert [s.changes[0].kind for s in explanation.suggestions] == ["robot", "handling", "travel"]
+    assert explanation.suggestions[0].sentence == (
+        "Add one more robot, and let each run from 0 to 4, 1 apart"
+    )
 
 
 def test_a_schedule_at_a_slower_takt_does_not_hide_the_shortest_cycle():
@@ -158,9 +172,75 @@ def test_every_random_line_gets_a_true_explanation(seed):
         assert explanation.cause == "conflict"
         assert explanation.suggestions
     elif explanation.cause == "chain":
-        steps = explanation.steps
-        chain = Sequence(line, move_table(line, schedule)).chain(schedule.cycle_ms, steps, steps)
-        total_ms, cycles = sum(link.time_ms for link in chain), sum(link.cycles for link in chain)
-        assert -(-total_ms // cycles) == schedule.cycle_ms
-        *terms, total = (float(told.split()[0].lstrip("=")) for told in explanation.details)
-        assert sum(terms) == pytest.approx(total)
+        assert_adds_up(explanation)
+
+
+def two_robots(windows, ranges=([0, 2], [2, 4])):
+    """Each takes a half of the line, and they hand over at B2."""
+    line = rail(windows)
+    robots = [{"name": f"H{k + 1}", "speed": 1, "range": span} for k, span in enumerate(ranges)]
+    return line.replace(robots=robots, clearance=1.0)
+
+
+def test_the_busier_robot_is_named_and_a_wider_range_is_cut_back_to_what_it_needs():
+    line = two_robots([{}] * 5, ranges=([0, 1], [1, 6]))
+    explanation = explain(line, time_limit=AMPLE)
+    assert (explanation.cause, explanation.robots) == ("robot", ("H2",))
+    assert "The workload of H2" in explanation.summary
+    assert "Widen the range of H1 to 0 to 3" in [s.sentence for s in explanation.suggestions]
+    assert_backed(line, explanation)
+
+
+def test_a_handover_that_sets_the_cycle_is_named():
+    line = two_robots([{}], ranges=([0, 1], [1, 2]))
+    explanation = explain(line, time_limit=AMPLE)
+    assert explanation.robots == ("H1", "H2")
+    assert "handover between H1 and H2 around B1" in explanation.summary
+    assert_adds_up(explanation)
+
+
+def test_a_window_too_narrow_for_a_handover_is_mended_by_its_max_or_by_a_range():
+    line = two_robots([{}, {"max": 0.4}, {}])
+    explanation = explain(line, time_limit=AMPLE)
+    assert (explanation.cause, explanation.steps) == ("conflict", (2,))
+    assert "the handover takes 1 s: H1 gives way, and H2 comes in" in explanation.details[0]
+    assert explanation.suggestions[0].sentence == "Raise the max of step 2 (B2) from 0.4 s to 1 s"
+    assert explanation.suggestions[-1].changes[0].kind == "range"
+    assert_backed(line, explanation)
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_too_few_carriers_are_named(closed):
+    line = rail([{"min": 100}] * 4)
+    route = [*line.recipes[0].route, *line.recipes[0].route[:closed]]
+    explanation = explain(line.replace(route=route, carriers=2), time_limit=AMPLE)
+    assert explanation.cause == "carriers"
+    assert explanation.suggestions[0].changes[0].kind == "carriers"
+    assert_adds_up(explanation)
+
+
+def test_a_change_names_its_recipe_and_a_tank_out_of_service_is_offered():
+    line = rail([{"station": ["A", "B"], "min": 300}])
+    route = line.recipes[0].route
+    quick = (route[0], route[1].model_copy(update={"min_ms": 5000}), route[2])
+    line = line.replace(
+        recipes=[{"name": "Quick", "route": quick}, {"name": "Slow", "route": route}]
+    )
+    line = line.with_available("B", False)
+    explanation = explain(line, time_limit=AMPLE)
+    sentences = [suggestion.sentence for suggestion in explanation.suggestions]
+    assert "Put B back into service" in sentences
+    assert "Lower the min of step 1 (A / B) of Slow from 300 s to 270 s" in sentences
+    assert_backed(line, explanation)
+
+
+@pytest.mark.parametrize("name", ["late-14x3", "loop-20x3", "loop-30x4", "mix-16x2", "twice-10x1"])
+def test_the_chain_of_a_plant_adds_up_to_its_cycle(name):
+    assert_adds_up(bottleneck(load(name), example_schedule(name)))
+
+
+def test_the_fullest_tank_is_tried_before_any_window():
+    line = rail([{"min": 20 + k, "max": 90} for k in range(39)] + [{"min": 900, "max": 1200}])
+    cause = Explanation(cause="chain", summary="", steps=(3,), stations=("B3",), cycle_ms=1_000_000)
+    changes = [*candidates.tanks(line, cause), *candidates.wider_windows(line, cause, 0.1)]
+    assert max(changes, key=lambda change: change[0])[1] == Change(kind="capacity", step=40)

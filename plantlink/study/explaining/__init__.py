@@ -23,18 +23,17 @@ def explain(
     The search starts from `schedule`, which may be at a takt or on a controller's grid.
     """
     # These load numba, which those who only show an explanation can do without.
-    from plantlink.solver import warm_up
-    from plantlink.study.bottleneck import bottleneck
-    from plantlink.study.budget import Budget
-    from plantlink.study.conflict import conflict
-    from plantlink.study.gains import Gains
+    from plantlink.study.explaining.bottleneck import bottleneck
+    from plantlink.study.explaining.conflict import conflict
+    from plantlink.study.explaining.gains import Gains
+    from plantlink.study.trials import Trials
 
-    warm_up()
-    budget = Budget(time_limit, seed, progress, stop)
+    trials = Trials(time_limit, seed, progress, stop)
+    line = line.with_mix_of(schedule) if schedule else line
     given = schedule if schedule and validate(line, schedule).valid else None
-    best = budget.solve(line, 0.1 if given else 0.3, start_from=given)
+    best = trials.solve(line, 0.25, start_from=given)
     if best.status == "infeasible":
-        return conflict(line, budget)
+        return conflict(line, trials)
     if given and given.status == "optimal" and given.cycle_ms == best.cycle_ms:
         best = given  # its proof may have taken longer than there is time for here
     if not best.moves:
@@ -42,7 +41,7 @@ def explain(
         return Explanation(cause="unknown", summary=summary)
 
     cause = bottleneck(line, best)
-    gains = Gains(line, best, cause.steps, budget)
+    gains = Gains(line, best, cause, trials)
     if gains.best is not best:
         cause = bottleneck(line, gains.best)
     notes = (*_notes_on(gains.best, given), *gains.notes())

@@ -1,0 +1,121 @@
+"""The one way to try changed lines: under one time limit, on all cores, and simulated."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any, TypeVar
+
+from plantlink import solver
+from plantlink.errors import InputError
+from plantlink.model import Line, Schedule
+from plantlink.validation import ValidatedTable
+
+_SHORTEST_SOLVE = 0.1  # seconds; less would find nothing on a large line
+
+Job = TypeVar("Job")
+Solve = Callable[..., Schedule]  # takes a line, `below_ms` and the options of `solver.solve`
+
+
+class Trials:
+    """`progress` gets the solves done and the solves expected; the second number may grow."""
+
+    def __init__(
+        self,
+        time_limit: float,
+        seed: int,
+        progress: Callable[[int, int], None] | None,
+        stop: threading.Event | None,
+    ) -> None:
+        if not time_limit > 0:
+            raise InputError(f"the time limit must be above 0 s, not {time_limit}")
+        solver.warm_up()
+        self.seed, self.stop = seed, stop or threading.Event()
+        self._deadline, self._progress = time.monotonic() + time_limit, progress
+        self._done = self._expected = 0
+        self._lock = threading.RLock()
+
+    @property
+    def seconds_left(self) -> float:
+        return 0 if self.stop.is_set() else max(0, self._deadline - time.monotonic())
+
+    @property
+    def spent(self) -> bool:
+        return not self.seconds_left
+
+    def solve(self, line: Line, share: float, **options: Any) -> Schedule:
+        """On all cores, within a share of the time that is left."""
+        return self._solve(line, time_limit=self.seconds_left * share, **options)
+
+    def side_by_side(
+        self, jobs: Sequence[tuple[float, Job]], share: float, work: Callable[[Job, Solve], None]
+    ) -> None:
+        """Each job comes with its promise, and gets time by that. The most promising go first.
+
+        What one leaves unused goes to the rest. Those for which there is no time are not begun.
+        """
+        waiting = sorted(jobs, key=lambda job: -job[0])
+        cores, until = _cores(), time.monotonic() + self.seconds_left * share
+        workers, self._expected = min(cores, len(waiting)) or 1, self._done + len(waiting)
+
+        def serve() -> None:
+            while not self.spent and (left := until - time.monotonic()) > 0:
+                with self._lock:
+                    if not waiting:
+                        return
+                    part = workers * waiting[0][0] / sum(promise for promise, _ in waiting)
+                    _, job = waiting.pop(0)
+                seconds = left * min(1, part)
+                work(job, partial(self._solve, time_limit=seconds, threads=cores // workers))
+
+        with ThreadPoolExecutor(workers, thread_name_prefix="trial") as pool:
+            try:
+                for worker in [pool.submit(serve) for _ in range(workers)]:
+                    worker.result()
+            except KeyboardInterrupt:  # as for a single solve, it asks for what there is
+                self.stop.set()
+            finally:
+                with self._lock:
+                    waiting.clear()
+
+    def retime(self, line: Line, schedule: Schedule, below_ms: int | None = None) -> Schedule:
+        """The same order of moves on another line. There is no search."""
+        at_once = threading.Event()
+        at_once.set()
+        return _simulated(line, solver.solve(line, start_from=schedule, stop=at_once), below_ms)
+
+    def any_schedule(self, line: Line) -> Schedule:
+        """The first schedule that turns up, however slow."""
+        found = threading.Event()
+
+        def watch(state: solver.Progress) -> None:
+            if state.cycle_ms is not None or self.spent:
+                found.set()
+
+        return self.solve(line, 0.25, progress=watch, stop=found)
+
+    def _solve(
+        self, line: Line, time_limit: float, below_ms: int | None = None, **options: Any
+    ) -> Schedule:
+        options = {"seed": self.seed, "stop": self.stop, **options}
+        found = solver.solve(line, time_limit=max(_SHORTEST_SOLVE, time_limit), **options)
+        schedule = _simulated(line, found, below_ms)
+        with self._lock:
+            self._done += 1
+            if self._progress:
+                self._progress(self._done, max(self._done, self._expected))
+        return schedule
+
+
+def _simulated(line: Line, schedule: Schedule, below_ms: int | None) -> Schedule:
+    """A cycle that is not below `below_ms` is of no use. It loses its moves, and is not run."""
+    if below_ms is not None and (schedule.cycle_ms or 0) >= below_ms:
+        return schedule.model_copy(update={"moves": (), "legs": ()})
+    return ValidatedTable(line, schedule).schedule if schedule.moves else schedule
+
+
+def _cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
