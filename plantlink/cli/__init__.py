@@ -14,7 +14,7 @@ from plantlink.errors import ControllerError, PlantlinkError
 
 COMMANDS = {
     "Try it": ("demo", "simulate"),
-    "Study a line": ("init", "solve", "validate", "explain", "convert"),
+    "Study a line": ("init", "solve", "validate", "explain", "tradeoff", "convert"),
     "Run a line": ("serve", "reschedule", "approve", "reject", "withdraw", "history"),
     "Commission": ("probe", "certificate", "user"),
 }
@@ -56,4 +56,8 @@ def main() -> None:
     except ControllerError as error:
         fail(str(error), ExitStatus.CONTROLLER)
     except PlantlinkError as error:
+        from plantlink.validation import Rejected
+
+        if isinstance(error, Rejected):
+            fail(f"the simulator refused the solver's schedule\n{error}", ExitStatus.NO_SCHEDULE)
         fail(str(error), ExitStatus.BAD_INPUT)

@@ -64,10 +64,11 @@ async def _serve_page(service: Service, plc: VirtualPlc, line: Line) -> None:
 async def _change_window(
     plc: VirtualPlc, line: Line, step: int, min_ms: int, max_ms: int | None
 ) -> None:
+    """`step` counts through the routes of all recipes, as the controller's arrays do."""
     document = line.to_document()
-    if not 0 <= step < len(line.route):
-        raise InputError(f"the line has the steps 0 to {line.move_count}, but no step {step}")
-    window = {"min": min_ms / 1000, "max": None if max_ms is None else max_ms / 1000}
-    document["route"][step] |= window
+    steps = [entry for recipe in document.get("recipes", [document]) for entry in recipe["route"]]
+    if not 0 <= step < len(steps):
+        raise InputError(f"the line has the steps 0 to {len(steps) - 1}, but no step {step}")
+    steps[step] |= {"min": min_ms / 1000, "max": None if max_ms is None else max_ms / 1000}
     Line.from_document(document)  # refuses a bad window, in the words that a file would get
     plc.edit_window(step, min_ms, max_ms)

@@ -66,20 +66,20 @@ def _loading_for_good() -> Iterator[None]:
 
 
 @contextmanager
-def explain_progress() -> Iterator[Callable[[int, int], None]]:
-    """The `progress` for an explanation. A file or pipe gets a line every few seconds."""
+def study_progress(doing: str) -> Iterator[Callable[[int, int], None]]:
+    """The `progress` for many solves. A file or pipe gets a line every few seconds."""
     told_at = time.monotonic()
 
     def progress(done: int, expected: int) -> None:
         nonlocal told_at
-        text = f"Explaining: {done} of {expected} lines solved"
+        text = f"{doing}: {done} of {expected} lines solved"
         show(f"{text} (Ctrl-C takes what there is)")
         if not sys.stderr.isatty() and time.monotonic() - told_at > _QUIET_SECONDS:
             told_at = time.monotonic()
             print(text, file=sys.stderr, flush=True)
 
     with status_line() as show:
-        show("Explaining")
+        show(doing)
         yield progress
 
 

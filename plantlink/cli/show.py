@@ -1,6 +1,7 @@
 """Schedules, verdicts and changeovers on a terminal. Users' text passes through `plain`."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 from rich import box
 from rich.console import Console
@@ -10,10 +11,15 @@ from rich.text import Text
 from plantlink.cli.console import plain
 from plantlink.model import Line, MoveTable, Schedule
 from plantlink.model.duration import format_seconds
-from plantlink.model.verdict import Changeover, Verdict, Violation
+from plantlink.model.table import TICKS_PER_LENGTH
+from plantlink.model.verdict import Changeover, Stay, Verdict, Violation
 from plantlink.validation import move_table
 
 _MOST_VIOLATIONS = 10
+_COLUMNS = (
+    *("<Recipe", "Part", "Step", "<From", "<To", "Start", "Lasts", "Lag"),
+    *("Dwell", "Min", "Max", "Margin", "Off"),
+)
 
 
 def say(out: Console, sentence: str, style: str = "") -> None:
@@ -63,7 +69,8 @@ def show_schedule(out: Console, line: Line, schedule: Schedule, takt_ms: int | N
         say(out, f"{name}{why}{takt} ({schedule.status})", "bold")
         return
     cycle = format_seconds(schedule.cycle_ms)
-    say(out, f"{name}cycle time {cycle} s, {schedule.parts_per_hour:.2f} parts per hour", "bold")
+    cycle += f" s for {schedule.parts} parts" if schedule.parts > 1 else " s"
+    say(out, f"{name}cycle time {cycle}, {schedule.parts_per_hour:.2f} parts per hour", "bold")
     if takt_ms:
         say(out, "Feasible at the given cycle time.")
     elif schedule.status == "optimal":
@@ -74,21 +81,58 @@ def show_schedule(out: Console, line: Line, schedule: Schedule, takt_ms: int | N
 
 
 def show_table(out: Console, line: Line, table: MoveTable, verdict: Verdict | None = None) -> None:
-    """The rows of a table that fits the line; with a verdict, also the stay that each ends."""
-    headers = ["Step", "<From", "<To", "Start", "Lasts", "Lag"]
-    stays = {stay.step: stay for stay in verdict.stays} if verdict else {}
-    rows = []
+    """A table that fits the line, robot by robot; with a verdict, also the stay that each ends."""
+    stays = {(s.recipe, s.part, s.step): s for s in verdict.stays} if verdict else {}
+    feeds = [(row.recipe, row.part) for row in table.rows if row.step == 0]
+    entries: list[tuple[int, int, dict[str, str]]] = []
     for row in table.rows:
-        cells = [str(row.step), line.route[row.step].label, line.route[row.step + 1].label]
-        cells += [format_seconds(row.start_ms), format_seconds(row.duration_ms), str(row.lag)]
-        if stay := stays.get(row.step):
-            times = (stay.dwell_ms, stay.min_ms, stay.max_ms, stay.margin_ms)
-            cells += ["-" if ms is None else format_seconds(ms) for ms in times]
-        rows.append(cells)
-    print_rows(out, [*headers, "Dwell", "Min", "Max", "Margin"] if stays else headers, rows)
+        recipe = line.recipes[row.recipe - 1]
+        ranks = sorted(rank for number, rank in feeds if number == row.recipe)
+        part = ranks.index(row.part) if row.part in ranks else 0
+        cells = {
+            "<Recipe": recipe.name if line.recipes[1:] else "",
+            "Part": str(part) if ranks[1:] else "",
+            "Step": str(row.step),
+            "<From": recipe.route[row.step].label,
+            "<To": recipe.route[row.step + 1].label,
+            "Start": format_seconds(row.start_ms),
+            "Lasts": format_seconds(row.duration_ms),
+            "Lag": str(row.lag),
+        }
+        entries.append(
+            (row.robot, row.start_ms, cells | _figures(stays.get((recipe.name, part, row.step))))
+        )
+    for leg in (leg for leg in table.legs if leg.to is not None):
+        goal = f"position {(leg.to or 0) / TICKS_PER_LENGTH:.10g}"
+        cells = {"<From": "(gives way)", "<To": goal, "Start": format_seconds(leg.start_ms)}
+        entries.append((leg.robot, leg.start_ms, cells))
+    headers = [header for header in _COLUMNS if any(cells.get(header) for *_, cells in entries)]
+    for robot, own in groupby(sorted(entries, key=lambda entry: entry[:2]), lambda entry: entry[0]):
+        if line.robots[1:]:
+            out.print()
+            say(out, line.fleet[robot - 1].name, "bold")
+        print_rows(out, headers, ([cells.get(h, "") for h in headers] for *_, cells in own))
     dwell = "Dwell: the stay before the move. " if stays else ""
-    say(out, f"In seconds. {dwell}Lag: cycles since feeding.", "dim")
+    off = "Off: its distance from the target. " if "Off" in headers else ""
+    say(out, f"In seconds. {dwell}{off}Lag: cycles since feeding.", "dim")
     out.print()
+
+
+def _figures(stay: Stay | None) -> dict[str, str]:
+    if stay is None:
+        return {}
+    times = {
+        "Dwell": stay.dwell_ms,
+        "Min": stay.min_ms,
+        "Max": stay.max_ms,
+        "Margin": stay.margin_ms,
+    }
+    cells = {header: "-" if ms is None else format_seconds(ms) for header, ms in times.items()}
+    if stay.target_ms is not None:
+        cells["Off"] = "+" * (stay.dwell_ms > stay.target_ms) + format_seconds(
+            stay.dwell_ms - stay.target_ms
+        )
+    return cells
 
 
 def show_verdict(out: Console, verdict: Verdict) -> None:
@@ -104,7 +148,7 @@ def show_verdict(out: Console, verdict: Verdict) -> None:
 def show_changeover(out: Console, changeover: Changeover) -> None:
     for sentence in changeover.sentences:
         say(out, sentence)
-    _list_violations(out, changeover.risks)
+    _list_violations(out, changeover.spoiled or changeover.risks)
     if changeover.violations:
         say(out, "The new table fails in the changeover:", "bold red")
         _list_violations(out, changeover.violations)

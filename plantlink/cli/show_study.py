@@ -1,11 +1,11 @@
-"""Explanations and jitter runs on a terminal."""
+"""Explanations, fronts and jitter runs on a terminal."""
 
 import textwrap
 
 from rich.console import Console
 
 from plantlink.cli.show import print_rows, say
-from plantlink.study import Explanation
+from plantlink.study import Explanation, Front
 from plantlink.validation import Jitter
 
 
@@ -22,6 +22,16 @@ def show_explanation(out: Console, explanation: Explanation) -> None:
     if explanation.notes:
         out.print()
     for note in explanation.notes:
+        _paragraph(out, note)
+
+
+def show_front(out: Console, front: Front) -> None:
+    name = f"{front.line.name}: " if front.line.name else ""
+    say(out, f"{name}cycle time against {front.against}", "bold")
+    if front.points:
+        print_rows(out, front.columns, front.rows)
+        say(out, "The simulator passed each. Proved: no cycle is shorter at that cost.", "dim")
+    for note in front.notes:
         _paragraph(out, note)
 
 

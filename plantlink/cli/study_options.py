@@ -1,7 +1,7 @@
-"""The options that solve, validate and explain share."""
+"""The options that the commands for studying a line share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,17 +15,17 @@ def positive_seconds(value: float | None) -> float | None:
     return value
 
 
+def output_option(suffixes: str) -> Any:
+    text = f"Write a {suffixes} file. May be given several times."
+    return typer.Option("--output", "-o", metavar="FILE", help=text)
+
+
 TimeLimit = Annotated[
     float, typer.Option(metavar="S", callback=positive_seconds, help="Seconds to search at most.")
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of the random choices.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-Outputs = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help="Write a .json, .csv, .xlsx, .svg or .html file. May be given several times.",
-    ),
+Parts = Annotated[
+    int, typer.Option(metavar="N", min=1, help="Put the line's mix of parts N times in each cycle.")
 ]
+Outputs = Annotated[list[Path] | None, output_option(".json, .csv, .xlsx, .svg or .html")]

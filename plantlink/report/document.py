@@ -1,21 +1,25 @@
-"""The report: one HTML file that needs nothing else, and prints well."""
+"""The reports: each is one HTML file that needs nothing else, and prints well."""
 
 import base64
 import hashlib
+import json
+from collections.abc import Iterator
 from datetime import datetime
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from jinja2 import Template
+from jinja2 import Environment
 from markupsafe import Markup
 
-from plantlink.model import Line, Schedule
-from plantlink.model.verdict import Verdict
+from plantlink.model import Line, MoveTable, Schedule
+from plantlink.model.verdict import Changeover, Verdict
+from plantlink.report import listing
+from plantlink.report.front_plot import front_plot
 from plantlink.report.templating import environment
-from plantlink.report.timeway import diagram
+from plantlink.report.timeway import changeover_diagram, diagram, same_floor
+from plantlink.study import Explanation, Front, Point
 
 if TYPE_CHECKING:
-    from plantlink.study import Explanation
     from plantlink.validation import Jitter
 
 
@@ -23,7 +27,7 @@ def html_report(
     line: Line,
     schedule: Schedule,
     verdict: Verdict | None,
-    explanation: "Explanation | None" = None,
+    explanation: Explanation | None = None,
     jitter: "Jitter | None" = None,
     *,
     caption: str = "",
@@ -33,8 +37,10 @@ def html_report(
 
     `caption` says where the schedule comes from, and `back` is an address to offer a link to.
     """
-    return _template("report.html").render(
-        line=line,
+    line = line.with_mix_of(schedule)
+    return _render(
+        "report.html",
+        line,
         schedule=schedule,
         verdict=verdict,
         explanation=explanation,
@@ -42,18 +48,64 @@ def html_report(
         caption=caption,
         back=back,
         diagram=Markup(diagram(line, schedule, verdict)) if schedule.moves else None,
-        style=Markup(_template("report.css").render()),
-        policy=report_policy(),
-        written=f"{datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}",
+        listing=listing.of_schedule(line, schedule),
+    )
+
+
+def changeover_report(
+    old_line: Line, old_table: MoveTable, line: Line, table: MoveTable, changeover: Changeover
+) -> str:
+    drawable = same_floor(old_line, line)
+    return _render(
+        "changeover.html",
+        line,
+        old_table=old_table,
+        table=table,
+        changeover=changeover,
+        diagram=drawable and Markup(changeover_diagram(old_line, old_table, line, table)),
+        listing=listing.of_transition(line, table.transition) if table.transition else {},
+    )
+
+
+def tradeoff_report(front: Front) -> str:
+    """It holds every point's diagram and files, and has no script."""
+
+    def downloads(point: Point) -> Iterator[tuple[str, str, str]]:
+        for what, value in (("schedule", point.schedule), ("line", front.changed_line(point))):
+            if value:
+                data = base64.b64encode(json.dumps(value.to_document()).encode()).decode()
+                yield (
+                    what,
+                    f"{front.stem(point)}.{what}.json",
+                    f"data:application/json;base64,{data}",
+                )
+
+    return _render(
+        "tradeoff.html",
+        front.line,
+        front=front,
+        plot=front_plot,
+        downloads=downloads,
+        diagram=lambda point: Markup(diagram(point.line, point.schedule)),
     )
 
 
 def report_policy() -> str:
     """The content security policy that allows the report's own style sheet and nothing else."""
-    digest = hashlib.sha256(_template("report.css").render().encode()).digest()
+    digest = hashlib.sha256(_style().encode()).digest()
     return f"default-src 'none'; style-src 'sha256-{base64.b64encode(digest).decode()}'"
 
 
+def _render(name: str, line: Line, **values: Any) -> str:
+    written = f"{datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}"
+    frame = {"caption": "", "back": "", "style": _style(), "policy": report_policy()}
+    return _templates().get_template(name).render(frame | values, line=line, written=written)
+
+
+def _style() -> Markup:
+    return Markup(_templates().get_template("report.css").render())
+
+
 @cache
-def _template(name: str) -> Template:
-    return environment().get_template(name)
+def _templates() -> Environment:
+    return environment()

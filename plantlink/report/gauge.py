@@ -17,13 +17,18 @@ def gauge(stay: Stay) -> Markup:
         else stay.max_ms - stay.min_ms
     )
     limits = f"M {_MIN} 1 v 12" + ("" if stay.max_ms is None else f" M {_MAX} 1 v 12")
+
+    def x_of(ms: int) -> int:
+        return min(_MIN + round((_MAX - _MIN) * (ms - stay.min_ms) / max(width_ms, 1)), _WIDTH - 4)
+
+    if stay.target_ms is not None:
+        limits += f" M {x_of(stay.target_ms)} 10 l 2 4 h -4 Z"
     if stay.margin_ms < 0:
         x = _MIN - 9 if stay.shortest_ms < stay.min_ms else _MAX + 9
         cross = ("M", x - 4, 3, "l", 8, 8, "m", 0, -8, "l", -8, 8)
         dwell = path(*cross, stroke=FAULT, stroke_width=2.4)
     else:
-        x = _MIN + round((_MAX - _MIN) * (stay.dwell_ms - stay.min_ms) / max(width_ms, 1))
-        dwell = element("circle", cx=x, cy=7, r=4, fill=INK)
+        dwell = element("circle", cx=x_of(stay.dwell_ms), cy=7, r=4, fill=INK)
     end = _WIDTH if stay.max_ms is None else _MAX
     return element(
         "svg",

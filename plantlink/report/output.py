@@ -1,29 +1,33 @@
-"""Write a schedule in the form that the file's suffix names."""
+"""Write a schedule, a changeover or a front in the form that the file's suffix names."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from plantlink.errors import Fault, InputError
 from plantlink.files import replace_file, write_schedule
 from plantlink.files.disk import AnyPath
-from plantlink.model import Line, Schedule
-from plantlink.model.verdict import Verdict
-from plantlink.report.document import html_report
-from plantlink.report.timeway import diagram
+from plantlink.files.documents import json_bytes
+from plantlink.files.spreadsheets import csv_bytes, workbook_bytes
+from plantlink.model import Line, MoveTable, Schedule
+from plantlink.model.verdict import Changeover, Verdict
+from plantlink.report.document import changeover_report, html_report, tradeoff_report
+from plantlink.report.front_plot import front_plot
+from plantlink.report.timeway import changeover_diagram, diagram
+from plantlink.study import Explanation, Front
 
 if TYPE_CHECKING:
-    from plantlink.study import Explanation
     from plantlink.validation import Jitter
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".svg", ".html")
 
 
-def check_output(path: AnyPath) -> None:
+def check_output(path: AnyPath, suffixes: Sequence[str] = SUFFIXES) -> None:
     """Refuse a place that cannot work, before a long solve is spent on it."""
     target = Path(path)
     try:
-        if target.suffix.lower() not in SUFFIXES:
-            cause = f"the name must end in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}"
+        if target.suffix.lower() not in suffixes:
+            cause = f"the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}"
         elif target.is_dir():
             cause = "cannot be written: it is a folder"
         elif not target.parent.is_dir():
@@ -40,7 +44,7 @@ def write_output(
     line: Line,
     schedule: Schedule,
     verdict: Verdict | None,
-    explanation: "Explanation | None" = None,
+    explanation: Explanation | None = None,
     jitter: "Jitter | None" = None,
 ) -> None:
     """The file is replaced whole or not at all. Every form but SVG can hold "no schedule"."""
@@ -52,3 +56,36 @@ def write_output(
             replace_file(path, diagram(line, schedule, verdict).encode())
         case _:
             write_schedule(line, schedule, path)
+
+
+def write_changeover(
+    path: AnyPath,
+    old_line: Line,
+    old_table: MoveTable,
+    line: Line,
+    table: MoveTable,
+    changeover: Changeover,
+) -> None:
+    check_output(path, (".svg", ".html"))
+    if Path(path).suffix.lower() == ".svg":
+        replace_file(path, changeover_diagram(old_line, old_table, line, table).encode())
+    else:
+        replace_file(path, changeover_report(old_line, old_table, line, table, changeover).encode())
+
+
+def write_front(path: AnyPath, front: Front) -> None:
+    """Every form but SVG can hold a front without points."""
+    check_output(path)
+    rows: list[Sequence[str | float]] = [front.columns]
+    rows += ([*map(float, row[:-1]), row[-1]] for row in front.rows)
+    match Path(path).suffix.lower():
+        case ".html":
+            replace_file(path, tradeoff_report(front).encode())
+        case ".svg":
+            replace_file(path, front_plot(front).encode())
+        case ".json":
+            replace_file(path, json_bytes(front.to_document()))
+        case suffix:
+            replace_file(
+                path, csv_bytes(rows) if suffix == ".csv" else workbook_bytes({"Front": rows})
+            )

@@ -23,6 +23,8 @@ def environment(*packages: str) -> Environment:
         "seconds": wording.seconds,
         "span": wording.span,
         "rate": wording.rate,
+        "off_target": wording.off_target,
+        "outline": wording.outline,
         "gap": wording.gap,
         "sentence": wording.sentence,
         "gauge": gauge,

@@ -1,7 +1,8 @@
 """Figures in the words that the diagram, the report and the page share."""
 
-from plantlink.model import Schedule
+from plantlink.model import Line, Schedule
 from plantlink.model.duration import format_seconds
+from plantlink.model.verdict import Stay
 
 
 def seconds(ms: int | None) -> str:
@@ -15,9 +16,26 @@ def span(least_ms: int, most_ms: int | None) -> str:
     return f"{seconds(least_ms)}\N{EN DASH}{seconds(most_ms)}"
 
 
-def rate(cycle_ms: int | None) -> str:
+def rate(cycle_ms: int | None, parts: int = 1) -> str:
     """Parts per hour."""
-    return f"{3_600_000 / cycle_ms:.2f}" if cycle_ms else "\N{EN DASH}"
+    return f"{parts * 3_600_000 / cycle_ms:.2f}" if cycle_ms else "\N{EN DASH}"
+
+
+def off_target(stay: Stay) -> str:
+    """By how much a dwell is longer than the process prefers."""
+    off_ms = None if stay.target_ms is None else stay.dwell_ms - stay.target_ms
+    return "+" * ((off_ms or 0) > 0) + seconds(off_ms)
+
+
+def outline(line: Line) -> str:
+    counts = {"stations": line.stations, "robots": line.robots, "rails": line.rails}
+    facts = [f"{len(each)} {what}" for what, each in counts.items() if len(each) > 1]
+    if len(line.recipes) > 1:
+        facts.append(" + ".join(f"{r.parts} {r.name}" for r in line.recipes) + " in each cycle")
+    facts += f"{line.move_count} moves", f"{'closed' if line.closed else 'open'} route"
+    if delay_ms := max(robot.delay_ms for robot in line.fleet):
+        facts.append(f"planned for a robot delay of {seconds(delay_ms)} s")
+    return f"{', '.join(facts)}."
 
 
 def gap(schedule: Schedule) -> str:

@@ -13,7 +13,7 @@ from plantlink.files import write_line, write_schedule
 from plantlink.model import Schedule
 from tests import naive
 from tests.commands import plantlink
-from tests.lines import line_path, load
+from tests.lines import example_schedule, line_path, load
 from tests.validation.plain_line import bath_line, bath_schedule
 
 AMPLE = ("--time-limit", 200)  # these lines are proved long before
@@ -141,6 +141,49 @@ def test_each_suggestion_comes_with_files_that_validate(run, tmp_path):
         assert run("validate", tmp_path / "line.json", tmp_path / "schedule.json")[0] == 0
 
 
+def test_a_plants_table_comes_robot_by_robot(run, saved):
+    line, schedule = load("mix-16x2"), example_schedule("mix-16x2")
+    status, out, _ = run("validate", *saved(line, schedule))
+    _, first, second = re.split(r"^H\d$", out, flags=re.M)
+    assert (status, "Smallest distance between two robots" in out) == (0, True)
+    for name, table in (("H1", first), ("H2", second)):
+        listed = re.findall(r"^ *([AB]) +(\d+) ", table, flags=re.M)
+        assert listed == [(m.recipe, str(m.step)) for m in schedule.moves if m.robot == name]
+
+
+def test_several_parts_in_a_cycle_are_solved_and_validated(run, saved, tmp_path):
+    line_file, once = saved(bath_line(), bath_schedule())
+    status, out, _ = run("solve", line_file, "--parts", 2, "-o", tmp_path / "twice.json", *AMPLE)
+    assert (status, "cycle time 116 s for 2 parts, 62.07 parts per hour" in out) == (0, True)
+    assert run("validate", line_file, tmp_path / "twice.json")[0] == 0
+    assert run("validate", line_file, once, "--parts", 2)[0] == 1
+
+
+def test_a_front_is_shown_and_written_and_each_saved_point_validates(run, tmp_path):
+    files = [tmp_path / f"front.{suffix}" for suffix in ("html", "json", "svg", "csv", "xlsx")]
+    outputs = [*(word for file in files for word in ("-o", file)), "--save", tmp_path / "points"]
+    status, out, _ = run("tradeoff", line_path("zinc"), "--against", "carriers", *outputs, *AMPLE)
+    points = json.loads(files[1].read_text())["points"]
+    assert (status, points[-1]["cycle_time"], points[-1]["status"]) == (0, 424.317, "optimal")
+    html = files[0].read_text(encoding="utf-8")
+    assert html.count("Time-way diagram") == len(points) > 3
+    assert "<script" not in html
+    assert {link[0] for link in re.findall(r'href="([^"]*)', html)} == {"#", "d"}  # or data:
+    for point in points:
+        assert point["line"]["carriers"] == point["cost"]
+        assert re.search(rf"{point['cost']} +{point['cycle_time']:.10g} ", out)
+        saved = tmp_path / "points" / f"carriers-{point['cost']}"
+        for line in (f"{saved}.line.toml", line_path("zinc")):
+            assert run("validate", line, f"{saved}.schedule.json")[0] == 0
+
+
+def test_a_line_without_a_schedule_has_an_empty_front(run, tmp_path):
+    outputs = ("-o", tmp_path / "front.html", "-o", tmp_path / "front.svg", "--json", *AMPLE)
+    status, out, err = run("tradeoff", line_path("infeasible"), "--against", "travel", *outputs)
+    assert (status, json.loads(out)["points"], "nothing to draw" in err) == (1, [], True)
+    assert "No schedule exists" in (tmp_path / "front.html").read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize("name", ["<b>Ni & Cr", "=1+1", "[red]x[/] :smile:", "a\x1b[2Jb"])
 def test_a_stations_name_stays_text(run, saved, name):
     line = bath_line()
@@ -150,11 +193,10 @@ def test_a_stations_name_stays_text(run, saved, name):
             line.stations[1].model_copy(update={"name": name}),
             line.stations[2],
         ),
-        route=(
-            line.route[0],
-            line.route[1].model_copy(update={"stations": (name,)}),
-            line.route[2],
-        ),
+        route=[
+            dict(s) | {"stations": name} if k == 1 else s
+            for k, s in enumerate(line.recipes[0].route)
+        ],
     )
     files = saved(renamed, bath_schedule())
     for arguments in (
@@ -173,6 +215,10 @@ def test_a_stations_name_stays_text(run, saved, name):
         ("solve LINE --time-limit nan", "--time-limit"),
         ("solve LINE --cycle-time 0", "--cycle-time"),
         ("solve LINE --generations 5", "--generations"),
+        ("solve LINE --parts 0", "--parts"),
+        ("explain LINE --parts 9999", "parts"),
+        ("tradeoff LINE --against money", "--against"),
+        ("tradeoff LINE --against parts --save SCHEDULE", "cannot be a folder"),
         ("solve LINE -o out.pdf", "out.pdf"),
         ("validate LINE SCHEDULE -o SCHEDULE", "is an input"),
         ("validate LINE SCHEDULE --jitter -1", "--jitter"),

@@ -6,14 +6,15 @@ import pytest
 
 from plantlink.errors import InputError
 from plantlink.files import read_schedule
-from plantlink.model import Schedule
-from plantlink.report import check_output, html_report, write_output
+from plantlink.model import Line, Schedule
+from plantlink.report import check_output, html_report, write_changeover, write_output
 from plantlink.report.output import SUFFIXES
 from plantlink.study import explain, plan
-from plantlink.validation import validate
-from tests.lines import load
+from plantlink.validation import changeover, move_table, validate
+from tests.lines import example_schedule, load
 from tests.opcua.tables import one_at_a_time
 from tests.report.hostile import HOSTILE, NAMES
+from tests.validation.plain_line import bath_line, bath_schedule
 
 
 class Page(HTMLParser):
@@ -51,7 +52,7 @@ def test_a_rejected_schedule_is_never_called_the_shortest():
     schedule = schedule.model_copy(update=claim)
     assert "proved shortest" in html_report(line, schedule, validate(line, schedule))
 
-    route = list(line.route)
+    route = list(line.recipes[0].route)
     route[5] = route[5].model_copy(update={"min_ms": 39_000})
     line = line.replace(route=route)
     text = Page(html_report(line, schedule, validate(line, schedule))).text
@@ -90,3 +91,34 @@ def test_a_place_that_cannot_work_is_refused_beforehand(tmp_path, name, cause):
     (tmp_path / "folder.svg").mkdir()
     with pytest.raises(InputError, match=cause):
         check_output(tmp_path / name)
+
+
+def test_a_plants_report_lists_each_robot_and_each_dwells_distance_from_its_target():
+    line, schedule = load("mix-16x2"), example_schedule("mix-16x2")
+    document = line.to_document()
+    document["recipes"][0]["route"][4]["target"] = 180.5
+    line = Line.from_document(document)
+    text = " ".join(Page(html_report(line, schedule, validate(line, schedule))).text.split())
+    assert "2 robots, 1 A + 1 B in each cycle" in text
+    assert "Parts per hour15.13" in text
+    assert "Smallest distance between two robots" in text
+    assert "180.5 \N{MINUS SIGN}13.5" in text
+    _, *tables = text.split("Move table: ")
+    for robot, table in zip(line.robots, tables, strict=True):
+        legs = [leg for leg in schedule.legs if leg.robot == robot.name]
+        assert table.startswith(robot.name)
+        assert table.count("its next move") + table.count("gives way") == len(legs)
+
+
+def test_a_changeovers_report_names_the_parts_that_cannot_be_saved(tmp_path):
+    old = bath_line()
+    old_table, line = move_table(old, bath_schedule()), bath_line(low=5, high=6)
+    table = move_table(line, plan(line)[0])
+    verdict = changeover(line, old_table, table)
+    for name in ("change.html", "change.svg"):
+        write_changeover(tmp_path / name, old, old_table, line, table, verdict)
+    text = Page((tmp_path / "change.html").read_text(encoding="utf-8")).text
+    assert all(words in text for words in ("Old cycle", "New cycle", *verdict.sentences))
+    assert f"Part -1, {verdict.spoiled[0]}" in text
+    with pytest.raises(InputError, match=r"\.svg or \.html"):
+        write_changeover(tmp_path / "change.csv", old, old_table, line, table, verdict)

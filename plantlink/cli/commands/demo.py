@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from plantlink.cli.console import ExitStatus
-from plantlink.cli.line_options import load_line
+from plantlink.cli.line_options import LineOptions
 from plantlink.cli.service_options import HttpPortOption
 from plantlink.errors import InputError
 from plantlink.examples import EXAMPLES
@@ -15,7 +15,10 @@ from plantlink.examples import EXAMPLES
 def command(
     line_file: Annotated[
         Path | None,
-        typer.Argument(metavar="[LINE]", help="Another line than that of Phillips and Unger."),
+        typer.Argument(
+            metavar="[LINE]",
+            help="A line's file, or `plant` for three robots. By default, Phillips and Unger.",
+        ),
     ] = None,
     serve: Annotated[
         bool, typer.Option("--serve", help="Keep the line running, and offer the operator's page.")
@@ -31,7 +34,9 @@ def command(
 
     if http_port is not None and not serve:
         raise InputError("--http-port goes with --serve")
-    line = load_line(line_file or EXAMPLES / "lines" / "phillips-unger.toml")
+    if line_file is None or line_file == Path("plant"):
+        line_file = EXAMPLES / "lines" / f"{line_file or 'phillips-unger'}.toml"
+    line = LineOptions().read(line_file)
     configure_logs(logging.ERROR)
     work = demonstrate(line, (http_port or 0) if serve else None)
     run_to_exit(work, if_stopped=ExitStatus.DONE if serve else INTERRUPTED)

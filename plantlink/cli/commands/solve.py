@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from plantlink.cli.console import ExitStatus, console, fail, print_json
-from plantlink.cli.line_options import Acceleration, Delay, LineFile, LoadedSpeed, Speed, load_line
-from plantlink.cli.study_options import AsJson, Outputs, Seed, TimeLimit, positive_seconds
+from plantlink.cli.console import ExitStatus, console, print_json
+from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
+from plantlink.cli.study_options import AsJson, Outputs, Parts, Seed, TimeLimit, positive_seconds
 
 Method = Annotated[
     Literal["auto", "hqea", "exact"],
@@ -26,55 +26,51 @@ CycleTime = Annotated[
 ]
 
 
+@with_line_options
 def command(
     line_file: LineFile,
     time_limit: TimeLimit = 10,
+    parts: Parts = 1,
     seed: Seed = 0,
     method: Method = "auto",
     generations: Generations = None,
     cycle_time: CycleTime = None,
     outputs: Outputs = None,
     as_json: AsJson = False,
-    speed: Speed = None,
-    loaded_speed: LoadedSpeed = None,
-    acceleration: Acceleration = None,
-    delay: Delay = None,
+    *,
+    line_options: LineOptions,
 ) -> None:
     """Find the shortest cycle of a line, simulate it and print the move table."""
     from plantlink.cli.outputs import check_outputs, write_outputs
     from plantlink.cli.progress import (
-        explain_progress,
         load_solver,
         solve_progress,
         stop_on_interrupt,
+        study_progress,
     )
     from plantlink.model.duration import to_ms
     from plantlink.study import explain, plan
-    from plantlink.validation import Rejected
 
     if generations is not None and method != "hqea":
         raise typer.BadParameter("it needs --method hqea", param_hint="--generations")
     outputs = outputs or []
     check_outputs(outputs, [line_file])
-    line = load_line(line_file, speed, loaded_speed, acceleration, delay)
+    line = line_options.read(line_file).with_parts(parts)
     takt_ms = None if cycle_time is None else to_ms(cycle_time)
 
     load_solver(method)
     with stop_on_interrupt() as stop:
-        try:
-            with solve_progress() as progress:
-                schedule, verdict = plan(
-                    line,
-                    time_limit=time_limit,
-                    seed=seed,
-                    method=method,
-                    generations=generations,
-                    cycle_ms=takt_ms,
-                    progress=progress,
-                    stop=stop,
-                )
-        except Rejected as rejected:
-            fail(f"the simulator refused the solver's schedule\n{rejected}", ExitStatus.NO_SCHEDULE)
+        with solve_progress() as progress:
+            schedule, verdict = plan(
+                line,
+                time_limit=time_limit,
+                seed=seed,
+                method=method,
+                generations=generations,
+                cycle_ms=takt_ms,
+                progress=progress,
+                stop=stop,
+            )
 
         if as_json:
             print_json(schedule.to_document())
@@ -85,7 +81,7 @@ def command(
         explanation = None
         if any(path.suffix.lower() == ".html" for path in outputs):
             load_solver()
-            with explain_progress() as solved:
+            with study_progress("Explaining") as solved:
                 explanation = explain(
                     line, schedule, time_limit=time_limit, seed=seed, progress=solved, stop=stop
                 )

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from plantlink.cli.console import ExitStatus, console, print_json
-from plantlink.cli.line_options import Acceleration, Delay, LineFile, LoadedSpeed, Speed, load_line
-from plantlink.cli.study_options import AsJson, Outputs, Seed, positive_seconds
+from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
+from plantlink.cli.study_options import AsJson, Outputs, Parts, Seed, positive_seconds
 
 _RUNS = 100
 
@@ -28,18 +28,18 @@ Runs = Annotated[
 ]
 
 
+@with_line_options
 def command(
     line_file: LineFile,
     schedule_file: ScheduleFile,
     jitter: JitterOption = None,
     runs: Runs = None,
+    parts: Parts = 1,
     seed: Seed = 0,
     outputs: Outputs = None,
     as_json: AsJson = False,
-    speed: Speed = None,
-    loaded_speed: LoadedSpeed = None,
-    acceleration: Acceleration = None,
-    delay: Delay = None,
+    *,
+    line_options: LineOptions,
 ) -> None:
     """Simulate a schedule, from plantlink or from elsewhere, and give the verdict."""
     from plantlink.cli.outputs import check_outputs, write_outputs
@@ -50,18 +50,19 @@ def command(
     from plantlink.files import read_schedule
     from plantlink.model.document import write_document
     from plantlink.model.duration import to_ms
-    from plantlink.study.change import Change
+    from plantlink.study.variants import with_delay
     from plantlink.validation import move_table, run_jitter, validate
 
     if runs is not None and jitter is None:
         raise typer.BadParameter("it needs --jitter", param_hint="--runs")
-    if delay is not None and jitter is not None:
+    if line_options.delay is not None and jitter is not None:
         raise typer.BadParameter("--jitter replaces the delay: give only one", param_hint="--delay")
     check_outputs(outputs or [], [line_file, schedule_file])
-    line = load_line(line_file, speed, loaded_speed, acceleration, delay)
+    line = line_options.read(line_file).with_parts(parts)
     schedule = read_schedule(schedule_file)
+    line = line.with_mix_of(schedule)
     if jitter is not None:
-        line = Change(kind="delay", to_ms=0).apply(line)
+        line = with_delay(line, 0)
     try:
         with status_line() as show:
             show("Simulating")  # a long line with many parts in it takes a while

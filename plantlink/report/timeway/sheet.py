@@ -1,0 +1,281 @@
+"""The sheet of a diagram: names and figures at its sides, the time axis, panels and legend."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import count, cycle
+
+from markupsafe import Markup
+
+from plantlink.errors import InputError
+from plantlink.model import Line, MoveTable, Schedule
+from plantlink.model.duration import format_seconds
+from plantlink.model.timetable import has_lengths
+from plantlink.model.verdict import Verdict, Violation
+from plantlink.report import marks
+from plantlink.report.marks import BAND, FAULT, INK, RULE, SOFT, Point
+from plantlink.report.svg import FONT, element, path, shortened, text_width
+from plantlink.report.timeway.courses import Course
+from plantlink.report.timeway.layout import Panel, Row, lay_out
+from plantlink.report.timeway.stays import draw_stays, measured
+from plantlink.report.timeway.timeline import Stay, Timeline, changing_over, one_cycle
+from plantlink.report.wording import seconds, span
+
+_TOP, _SIZE, _SMALL, _TEXT_LINE = 40, 12, 10, 13
+_WIDEST_NAME, _WIDEST_ROBOT = 160, 70
+
+
+def diagram(line: Line, schedule: Schedule, verdict: Verdict | None = None) -> str:
+    """One cycle as a self-contained SVG. With a verdict, it marks the violations."""
+    if not (schedule.moves and schedule.cycle_ms):
+        raise InputError("a schedule without moves has no diagram")
+    timeline = one_cycle(line.with_mix_of(schedule), schedule, schedule.cycle_ms)
+    title = f"Time-way diagram, cycle time {format_seconds(schedule.cycle_ms)} s"
+    return str(_Sheet(timeline, verdict, 940).draw(title))
+
+
+def changeover_diagram(old_line: Line, old_table: MoveTable, line: Line, table: MoveTable) -> str:
+    """An old cycle, the table's transition or else the run-out, and the first new cycle."""
+    if not same_floor(old_line, line):
+        raise InputError("a changeover to other stations or robots has no diagram")
+    timeline = changing_over(old_line, old_table, line, table)
+    return str(_Sheet(timeline, None, 1200).draw("Time-way diagram of the changeover"))
+
+
+def same_floor(old: Line, new: Line) -> bool:
+    """Whether one sheet can show both lines."""
+    stations, robots = (
+        [[(s.name, s.rail, s.exit and s.exit.rail) for s in line.stations] for line in (old, new)],
+        [[robot.rail for robot in line.fleet] for line in (old, new)],
+    )
+    return stations[0] == stations[1] and robots[0] == robots[1]
+
+
+def _text(words: str, x: float, y: float, anchor: str = "start", **style: str | float) -> Markup:
+    return element("text", words, x=x, y=y, text_anchor=anchor, **style)
+
+
+class _Sheet:
+    def __init__(self, timeline: Timeline, verdict: Verdict | None, width: int) -> None:
+        self.timeline, self.line, self.verdict, self.width = timeline, timeline.line, verdict, width
+        self.violations = verdict.violations if verdict else ()
+        self.cyclic = len(timeline.phases) == 1
+        kinds = sorted({stay.kind for stay in timeline.stays}, reverse=not self.cyclic)
+        self.colours = dict(zip(kinds, cycle(marks.STAYS), strict=False))
+        self.pools = {
+            step.pool: step.stations for recipe in self.line.recipes for step in recipe.route
+        }
+
+        firsts = {(stay.pool[0], stay.transfer.number): stay for stay in timeline.stays}
+        self.left_out = Counter[str]()
+        for (name, _), stay in firsts.items():
+            self.left_out[name] += stay.left_out_ms // timeline.end_ms
+
+        # With one part in a cycle, the figures fit beside the rows. Otherwise they go on the bars.
+        self.figures: defaultdict[str, dict[int, Stay]] = defaultdict(dict)
+        for stay in timeline.stays if self.cyclic and self.line.parts == 1 else ():
+            self.figures[stay.pool[(len(stay.pool) - 1) // 2]][stay.transfer.step] = stay
+        heights = {name: _TEXT_LINE * len(stays) + 2 for name, stays in self.figures.items()}
+        self.panels = lay_out(timeline, _TOP, heights)
+        self.bottom = self.panels[-1].bottom
+
+        rows = [row for panel in self.panels for row in panel.rows.values()]
+        self.name_x = 8 + max(
+            44, *(text_width(_name(r), _SIZE) + text_width(self._note(r), _SMALL) for r in rows)
+        )
+        self.left = self.name_x + 14 + max(text_width(self._position(r), 11) for r in rows)
+        cells = [self._cells(stay) for stays in self.figures.values() for stay in stays.values()]
+        edge, self.columns = width - 8.0, list[float]()
+        for column, least in ((2, 58), (1, 46), (0, 26)) if cells else ():
+            self.columns.insert(0, edge)
+            edge -= 10 + max(least, *(text_width(cell[column], _SIZE + 1) for cell in cells))
+        names = [_robot_name(robot.name) for robot in self.line.robots]
+        self.right = edge - (16 + max(text_width(n, 11) for n in names) if names[1:] else 4)
+
+    def draw(self, title: str) -> Markup:
+        legend, height = marks.legend(self._legend(), self.bottom, self.width)
+        return element(
+            "svg",
+            element("title", f"{self.line.name}: {title}" if self.line.name else title),
+            element("rect", width=self.width, height=height, fill="#fff"),
+            *(mark for panel in self.panels for mark in self._rows(panel)),
+            *self._headings(),
+            *self._time_axis(),
+            *(mark for panel in self.panels for mark in self._plot(panel)),
+            *self._violations(),
+            legend,
+            xmlns="http://www.w3.org/2000/svg",
+            viewBox=f"0 0 {self.width} {height:.0f}",
+            width=self.width,
+            height=round(height),
+            role="img",
+            font_family=FONT,
+            font_size=_SIZE,
+            fill=INK,
+        )
+
+    def _x(self, ms: float) -> float:
+        begin_ms, end_ms = self.timeline.begin_ms, self.timeline.end_ms
+        return self.left + (self.right - self.left) * (ms - begin_ms) / (end_ms - begin_ms)
+
+    def _note(self, row: Row) -> str:
+        station = row.station
+        left_out = self.left_out[station.name]
+        notes = {
+            f"{station.capacity} places": station.capacity > 1,
+            f"{left_out} parts not drawn": left_out,
+            "shuttle": station.exit,
+            "out of service": not station.available,
+            f"across {station.across:g}": station.across,
+        }
+        return "".join(f"{note}, " for note, true in notes.items() if true).replace(", ", " · ")
+
+    def _position(self, row: Row) -> str:
+        return f"{row.position:.7g}" if has_lengths(self.line) else ""
+
+    def _cells(self, stay: Stay) -> tuple[str, str, str]:
+        dwell_ms, _ = measured(stay, self.verdict)
+        return str(stay.transfer.step), format_seconds(dwell_ms), span(stay.min_ms, stay.max_ms)
+
+    def _captions(self, stay: Stay, dwell: str) -> list[str]:
+        if self.figures:
+            revisited = any(stay.transfer.step in s and len(s) > 1 for s in self.figures.values())
+            return [f"step {stay.transfer.step}", str(stay.transfer.step)] if revisited else []
+        short = stay.whose.removeprefix("part ")
+        return [f"{stay.whose}: {dwell} s", stay.whose, short, short[:1] * short[:1].isalpha()]
+
+    def _rows(self, panel: Panel) -> Iterator[Markup]:
+        if len(self.panels) > 1:
+            name = shortened(f"Rail {panel.rail.name}", _SIZE, self.width / 2)
+            yield _text(name, self.left, panel.top - 8, font_weight=700)
+        for name, row in panel.rows.items():
+            top = row.y - row.height / 2 + 1
+            yield element("rect", y=top, width=self.width, height=row.height - 2, fill=BAND)
+            note = element("tspan", self._note(row), fill=SOFT, font_size=_SMALL)
+            label = element("title", name), note, _name(row)
+            yield element("text", *label, x=self.name_x, y=row.y + 4, text_anchor="end")
+            position = self._position(row)
+            yield _text(position, self.left - 5, row.y + 4, "end", fill=SOFT, font_size=_SMALL)
+            stays = sorted(self.figures.get(name, {}).items())
+            for index, (_, stay) in enumerate(stays):
+                y = row.y + 4 + _TEXT_LINE * (index - (len(stays) - 1) / 2)
+                colours = SOFT, FAULT if measured(stay, self.verdict)[1] else INK, SOFT
+                for cell, x, fill in zip(self._cells(stay), self.columns, colours, strict=True):
+                    yield _text(
+                        cell, x, y, "end", fill=fill, font_weight=400 + 300 * (fill == FAULT)
+                    )
+        for pool in self.pools.values():
+            ys = sorted(panel.rows[name].y for name in pool if name in panel.rows)
+            yield marks.pool(self.name_x + 5, ys) if len(ys) > 1 else Markup()
+
+    def _headings(self) -> Iterator[Markup]:
+        named = zip(("Step", "Dwell, s", "Window, s"), self.columns, strict=False)
+        for label, x in [("Station", self.name_x), *named]:
+            yield _text(label, x, _TOP - 8, "end", fill=SOFT, font_size=11)
+        if has_lengths(self.line):
+            yield _text("at", self.left - 10, _TOP - 8, "end", fill=SOFT, font_size=_SMALL)
+        for name, begin_ms, end_ms in self.timeline.phases:
+            left, right = self._x(begin_ms), self._x(end_ms)
+            words = (
+                f"{name}, {format_seconds(end_ms - begin_ms)} s" if name else "Time in the cycle, s"
+            )
+            if right - left < text_width(words, 13):
+                words = name if right - left > text_width(name, 13) else ""
+            style: dict[str, str | float] = {"font_weight": 700} if name else {"fill": SOFT}
+            yield _text(words, (left + right) / 2, 14, "middle", font_size=11, **style)
+            if not self.cyclic:
+                yield path("M", left, 3, "v", 16, "M", right, 3, "v", 16, stroke=INK)
+
+    def _time_axis(self) -> Iterator[Markup]:
+        begin_ms, end_ms = self.timeline.begin_ms, self.timeline.end_ms
+        room = text_width(seconds(end_ms), 11) + 22
+        ticks = (factor * 10**power for power in count() for factor in (1, 2, 5))
+        tick = next(ms for ms in ticks if self._x(ms) - self._x(0) >= max(room, 48))
+        for ms in range(begin_ms + -begin_ms % tick, end_ms, tick):
+            x = self._x(ms)
+            for panel in self.panels:
+                yield path("M", x, panel.top - 3, "V", panel.bottom, stroke=RULE, stroke_width=0.7)
+            if self.right - x >= room:
+                yield _text(seconds(ms), x, _TOP - 8, "middle", fill=SOFT, font_size=11)
+        yield _text(seconds(end_ms), self.right + 4, _TOP - 8, "end", font_weight=700)
+
+    def _plot(self, panel: Panel) -> Iterator[Markup]:
+        timeline, top, bottom = self.timeline, panel.top, panel.bottom
+        for _, begin_ms, end_ms in timeline.phases:
+            frame = ("M", self._x(begin_ms), top, "H", self._x(end_ms), "V", bottom)
+            ink = "#8b959e" if self.cyclic else INK
+            yield path(*frame, "H", self._x(begin_ms), "Z", fill="none", stroke=ink)
+        bars, labels = draw_stays(
+            timeline, panel, self._x, self.verdict, self.colours, self._captions
+        )
+        courses = [Course(timeline, panel, robot, self._x) for robot in panel.rail.robots]
+        box = {"x": self.left, "y": top, "width": self.right - self.left, "height": bottom - top}
+        view = " ".join(f"{value:.1f}" for value in box.values())
+        drawn = (element("g", *course.marks, class_="robot") for course in courses)
+        yield element("svg", *bars, *drawn, *labels, viewBox=view, **box)  # clips at the edges
+        y = top - _TEXT_LINE
+        for course in courses if len(self.line.fleet) > 1 else ():
+            y = max(course.last_y + 4, y + _TEXT_LINE)
+            name, x = _robot_name(course.name), self.right + 5
+            yield _text(name, x, y, fill=course.colour, font_size=11, font_weight=700)
+
+    def _violations(self) -> Iterator[Markup]:
+        for violation in self.violations:
+            if place := self._place(violation):
+                mark = marks.violation(*place)
+                yield element("g", element("title", str(violation)), mark, class_="violation")
+
+    def _place(self, violation: Violation) -> Point | None:
+        """Just above the instant, so that the mark hides neither bar nor window."""
+        cycle_ms = self.timeline.end_ms
+        x = self._x((violation.time_ms or 0) % cycle_ms)
+        for panel in self.panels:
+            names = {self.line.fleet[robot].name for robot in panel.rail.robots}
+            if violation.position is not None and names & set(violation.robots):
+                return x, min(max(panel.y(violation.position), panel.top), panel.bottom)
+        for carry in self.timeline.carries:
+            transfer, arriving = carry.transfer, violation.kind == "station_full"
+            if (transfer.step + arriving, transfer.recipe.name) != (
+                violation.step,
+                violation.recipe,
+            ):
+                continue
+            ms, stay = (carry.end_ms, carry.enters) if arriving else (carry.start_ms, carry.leaves)
+            kept = (
+                violation.kind.startswith("too_") and stay and not measured(stay, self.verdict)[1]
+            )
+            if 0 <= ms < cycle_ms and not kept:
+                panel = next(
+                    panel for panel in self.panels if panel.rail.name == transfer.rail.name
+                )
+                row = panel.rows[
+                    stay.station if stay else (transfer.source, transfer.target)[arriving][0]
+                ]
+                return self._x(ms), row.lane_y(stay.place if stay else 0) - 11
+        return None
+
+    def _legend(self) -> Iterator[tuple[str, Markup]]:
+        timeline = self.timeline
+        yield "Lift, carry, lower", marks.loaded_move([(0, 4), (8, 4), (18, -4), (26, -4)])
+        yield "Empty trip", marks.empty_trip([(0, 4), (26, -4)])
+        yield "Robot waits", marks.waiting(0, 26, 0)
+        if any(leg.to is not None for leg in timeline.legs):
+            yield "Gives way", marks.empty_trip([(0, 4), (22, -3)]) + marks.aside(22, -3)
+        for kind, colour in self.colours.items():
+            yield shortened(kind, 11, _WIDEST_NAME) or "Stay", marks.bar(0, 26, 0, colour)
+        yield "Window, min to max", marks.window(1, 25, -5, ("limit", "limit"))
+        if any(stay.transfer.target_ms is not None for stay in timeline.stays):
+            yield "Target", marks.target(20, -6)
+        if any(len(pool) > 1 for pool in self.pools):
+            yield "Pool", marks.pool(22, [-5, 5])
+        if self.violations:
+            yield "Violation", marks.violation(18, 0)
+        if has_lengths(self.line) and not all(panel.to_scale for panel in self.panels):
+            yield "Close stations are drawn further apart than they are", Markup()
+
+
+def _name(row: Row) -> str:
+    return shortened(row.station.name, _SIZE, _WIDEST_NAME)
+
+
+def _robot_name(name: str) -> str:
+    return shortened(name, 11, _WIDEST_ROBOT)
