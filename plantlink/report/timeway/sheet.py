@@ -61,9 +61,7 @@ class _Sheet:
         self.cyclic = len(timeline.phases) == 1
         kinds = sorted({stay.kind for stay in timeline.stays}, reverse=not self.cyclic)
         self.colours = dict(zip(kinds, cycle(marks.STAYS), strict=False))
-        self.pools = {
-            step.pool: step.stations for recipe in self.line.recipes for step in recipe.route
-        }
+        self.pools = {step.pool for recipe in self.line.recipes for step in recipe.route}
 
         firsts = {(stay.pool[0], stay.transfer.number): stay for stay in timeline.stays}
         self.left_out = Counter[str]()
@@ -127,7 +125,7 @@ class _Sheet:
             "out of service": not station.available,
             f"across {station.across:g}": station.across,
         }
-        return "".join(f"{note}, " for note, true in notes.items() if true).replace(", ", " · ")
+        return "".join(f"{note} · " for note, true in notes.items() if true)
 
     def _position(self, row: Row) -> str:
         return f"{row.position:.7g}" if has_lengths(self.line) else ""
@@ -160,10 +158,9 @@ class _Sheet:
                 y = row.y + 4 + _TEXT_LINE * (index - (len(stays) - 1) / 2)
                 colours = SOFT, FAULT if measured(stay, self.verdict)[1] else INK, SOFT
                 for cell, x, fill in zip(self._cells(stay), self.columns, colours, strict=True):
-                    yield _text(
-                        cell, x, y, "end", fill=fill, font_weight=400 + 300 * (fill == FAULT)
-                    )
-        for pool in self.pools.values():
+                    weight = 700 if fill == FAULT else 400
+                    yield _text(cell, x, y, "end", fill=fill, font_weight=weight)
+        for pool in sorted(self.pools, key=min):
             ys = sorted(panel.rows[name].y for name in pool if name in panel.rows)
             yield marks.pool(self.name_x + 5, ys) if len(ys) > 1 else Markup()
 
@@ -175,9 +172,7 @@ class _Sheet:
             yield _text("at", self.left - 10, _TOP - 8, "end", fill=SOFT, font_size=_SMALL)
         for name, begin_ms, end_ms in self.timeline.phases:
             left, right = self._x(begin_ms), self._x(end_ms)
-            words = (
-                f"{name}, {format_seconds(end_ms - begin_ms)} s" if name else "Time in the cycle, s"
-            )
+            words = f"{name}, {seconds(end_ms - begin_ms)} s" if name else "Time in the cycle, s"
             if right - left < text_width(words, 13):
                 words = name if right - left > text_width(name, 13) else ""
             style: dict[str, str | float] = {"font_weight": 700} if name else {"fill": SOFT}
@@ -226,31 +221,21 @@ class _Sheet:
 
     def _place(self, violation: Violation) -> Point | None:
         """Just above the instant, so that the mark hides neither bar nor window."""
-        cycle_ms = self.timeline.end_ms
-        x = self._x((violation.time_ms or 0) % cycle_ms)
-        for panel in self.panels:
-            names = {self.line.fleet[robot].name for robot in panel.rail.robots}
-            if violation.position is not None and names & set(violation.robots):
-                return x, min(max(panel.y(violation.position), panel.top), panel.bottom)
+        cycle_ms, arriving = self.timeline.end_ms, violation.kind == "station_full"
+        panels = {robot: panel for panel in self.panels for robot in panel.rail.robots}
+        for robot, panel in panels.items():
+            if violation.position is not None and self.line.fleet[robot].name in violation.robots:
+                y = min(max(panel.y(violation.position), panel.top), panel.bottom)
+                return self._x((violation.time_ms or 0) % cycle_ms), y
         for carry in self.timeline.carries:
-            transfer, arriving = carry.transfer, violation.kind == "station_full"
-            if (transfer.step + arriving, transfer.recipe.name) != (
-                violation.step,
-                violation.recipe,
-            ):
-                continue
+            recipe, step = carry.transfer.recipe, carry.transfer.step + arriving
             ms, stay = (carry.end_ms, carry.enters) if arriving else (carry.start_ms, carry.leaves)
-            kept = (
-                violation.kind.startswith("too_") and stay and not measured(stay, self.verdict)[1]
-            )
-            if 0 <= ms < cycle_ms and not kept:
-                panel = next(
-                    panel for panel in self.panels if panel.rail.name == transfer.rail.name
-                )
-                row = panel.rows[
-                    stay.station if stay else (transfer.source, transfer.target)[arriving][0]
-                ]
-                return self._x(ms), row.lane_y(stay.place if stay else 0) - 11
+            if (step, recipe.name) != (violation.step, violation.recipe) or not 0 <= ms < cycle_ms:
+                continue
+            if not (stay and violation.kind.startswith("too_")) or measured(stay, self.verdict)[1]:
+                name = stay.station if stay else recipe.route[step].stations[0]
+                y = panels[carry.robot].rows[name].lane_y(stay.place if stay else 0)
+                return self._x(ms), y - 11
         return None
 
     def _legend(self) -> Iterator[tuple[str, Markup]]:

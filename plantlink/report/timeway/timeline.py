@@ -137,7 +137,7 @@ def changing_over(old_line: Line, old: MoveTable, line: Line, new: MoveTable) ->
         (way, 0, length_ms),
         ("New cycle", length_ms, end_ms),
     ]
-    program = _Program(Timeline(line, phases), old_line)
+    program = _Program(Timeline(line, phases), old_line, 0 if transition else length_ms)
     for cycle in range(-old_lag - 2, 0 if transition else old_lag):
         program.run_cycle(old, cycle, origin_ms=0, first_load=0, fed=range(-(10**9), 0))
     fed, first = 0, -transition.loads if transition else 0
@@ -156,8 +156,8 @@ def changing_over(old_line: Line, old: MoveTable, line: Line, new: MoveTable) ->
 class _Program:
     """Follows each load through rows that come in the order of time."""
 
-    def __init__(self, timeline: Timeline, old_line: Line) -> None:
-        self.timeline = timeline
+    def __init__(self, timeline: Timeline, old_line: Line, old_until_ms: int) -> None:
+        self.timeline, self._old_until_ms = timeline, old_until_ms
         self._old, self._new = (
             {(1 + line.recipes.index(t.recipe), t.step): t for t in line.transfers}
             for line in (old_line, timeline.line)
@@ -190,7 +190,7 @@ class _Program:
     def run_row(self, row: Row, origin_ms: int, load: int, carriers: int, *, present: bool) -> None:
         start_ms, key = origin_ms + row.start_ms, (row.recipe, row.step)
         known = [transfers[key] for transfers in (self._old, self._new) if key in transfers]
-        transfer = known[0 if start_ms < 0 else -1]
+        transfer = known[0 if start_ms < self._old_until_ms else -1]
         carry = Carry(transfer, row.robot - 1, start_ms, start_ms + row.duration_ms, present)
         self.timeline.carries.append(carry)
         if not present:
