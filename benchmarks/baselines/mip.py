@@ -10,8 +10,8 @@ from scipy.sparse import lil_array
 from benchmarks.baselines.formulation import Formulation
 from benchmarks.baselines.sequences import Attempt
 from plantlink.model import Line, Schedule
-from plantlink.solver.problem import NEVER
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.tour.timing import cycle_time, new_timing
 
 _MS = 1000  # the program counts in seconds, which suits HiGHS's tolerances
 

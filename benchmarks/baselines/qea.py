@@ -4,15 +4,14 @@ import math
 
 from benchmarks.baselines.sequences import Attempt
 from plantlink.model import Line, Schedule
-from plantlink.solver.chance import uniform
 from plantlink.solver.hqea import GENERATIONS, Hqea
 from plantlink.solver.hqea.generation import ROTATION, Run, breed, evaluate, new_run
 from plantlink.solver.hqea.population import Population, admit, new_population
 from plantlink.solver.hqea.qbits import rotate
 from plantlink.solver.hqea.search import INDIVIDUALS
 from plantlink.solver.hqea.sequence import copy
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.randomness import uniform
 
 
 def without_repair(line: Line, *, seed: int = 0, generations: int = GENERATIONS) -> Schedule:

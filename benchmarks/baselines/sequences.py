@@ -4,9 +4,11 @@ import time
 
 from plantlink.model import Line, Schedule
 from plantlink.solver.best import Best
-from plantlink.solver.bounds import lower_bound
-from plantlink.solver.problem import Problem, build_problem
-from plantlink.solver.schedules import one_at_a_time, timed_moves
+from plantlink.solver.network.building import build_network
+from plantlink.solver.network.schedules import one_at_a_time, to_schedule
+from plantlink.solver.tour.bounds import lower_bound
+from plantlink.solver.tour.problem import Candidate, Problem, build_problem
+from plantlink.solver.tour.timetables import to_candidate, to_timetable
 
 
 class Attempt:
@@ -14,13 +16,14 @@ class Attempt:
 
     def __init__(self, line: Line) -> None:
         self._line, self._began = line, time.perf_counter()
-        self.problem = build_problem(line)
+        self._network = network = build_network(line)
+        self.problem = build_problem(line, network)
         if not _fits_the_paper(self.problem):
             raise ValueError(
                 "this baseline needs each station to hold one part and be visited once"
             )
-        self.best = Best(lower_bound(self.problem))
-        self.best.offer(*one_at_a_time(self.problem))
+        self.best = Best(Candidate, lower_bound(self.problem))
+        self.best.offer(*to_candidate(network, self.problem, one_at_a_time(network)))
 
     @property
     def elapsed(self) -> float:
@@ -30,12 +33,9 @@ class Attempt:
         found, solve_time = self.best.candidate, self.elapsed
         if found is None:
             return Schedule(status="unknown", solve_time=solve_time)
-        return Schedule(
-            status="optimal" if self.best.proved else "feasible",
-            cycle_ms=found.cycle,
-            solve_time=solve_time,
-            moves=timed_moves(self._line, self.problem, found, 1),
-        )
+        network, status = self._network, "optimal" if self.best.proved else "feasible"
+        schedule = to_schedule(self._line, network, to_timetable(network, self.problem, found))
+        return schedule.model_copy(update={"status": status, "solve_time": solve_time})
 
 
 def _fits_the_paper(problem: Problem) -> bool:

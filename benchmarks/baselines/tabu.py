@@ -10,13 +10,12 @@ from itertools import cycle
 
 from benchmarks.baselines.sequences import Attempt
 from plantlink.model import Line, Schedule
-from plantlink.solver.chance import below
 from plantlink.solver.hqea.decoding import by_earliest_start
 from plantlink.solver.hqea.generation import Run, evaluate, new_run
 from plantlink.solver.hqea.repair import stretch_work
 from plantlink.solver.hqea.sequence import copy, count_parts, shift
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.randomness import below
 
 PATIENCE = 20  # iterations without a gain, before a fresh start
 _INFEASIBLE = NEVER // 2  # scores from here up are not cycles

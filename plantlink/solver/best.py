@@ -1,30 +1,35 @@
 """What all searches share: the best sequence so far, and the bound that is proved."""
 
 import threading
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from typing import Generic, Protocol, TypeVar
 
-from plantlink.solver.kernel import Ints
-from plantlink.solver.problem import NEVER
+from plantlink.solver.kernel import NEVER, Ints
 
-
-class Candidate(NamedTuple):
-    cycle: int
-    order: Ints
-    held: Ints
+Found = TypeVar("Found", bound=tuple[int, Ints, Ints])
 
 
-class Best:
-    """Safe to use from several threads. `wanted` is the longest cycle of any use."""
+class Best(Generic[Found]):
+    """Safe to use from several threads. `wanted` is the longest cycle of any use.
 
-    def __init__(self, lower_bound: int, wanted: int = NEVER - 1) -> None:
-        self.candidate: Candidate | None = None
+    A result is a cycle and two arrays, which `kind` names.
+    """
+
+    def __init__(
+        self, kind: Callable[[int, Ints, Ints], Found], lower_bound: int, wanted: int = NEVER - 1
+    ) -> None:
+        self.found: list[Found] = []  # each better than the one before
         self.lower_bound = lower_bound
-        self._wanted = wanted
+        self._kind, self._wanted = kind, wanted
         self._lock = threading.Lock()
 
     @property
+    def candidate(self) -> Found | None:
+        return self.found[-1] if self.found else None
+
+    @property
     def cycle(self) -> int:
-        return self.candidate.cycle if self.candidate else NEVER
+        return self.found[-1][0] if self.found else NEVER
 
     @property
     def limit(self) -> int:
@@ -35,10 +40,10 @@ class Best:
     def proved(self) -> bool:
         return self.lower_bound > self.limit
 
-    def offer(self, cycle: int, order: Ints, held: Ints) -> None:
+    def offer(self, cycle: int, first: Ints, second: Ints) -> None:
         with self._lock:
             if cycle < self.cycle:
-                self.candidate = Candidate(int(cycle), order.copy(), held.copy())
+                self.found.append(self._kind(int(cycle), first.copy(), second.copy()))
 
     def rule_out(self, up_to: int) -> None:
         """Record a proof that no cycle of `up_to` or less exists."""
@@ -47,7 +52,7 @@ class Best:
 
 
 class Search(Protocol):
-    """Made from a Problem and a Best, to which it reports."""
+    """Made from a problem and a Best, to which it reports."""
 
     def step(self) -> bool:
         """Work for a few milliseconds. False once there is nothing left to do."""

@@ -8,12 +8,13 @@ would miss it.
 
 from typing import NamedTuple
 
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER
+from plantlink.solver.bundle import bundle
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 
 TAIL, HEAD, WEIGHT, TURNS = range(4)
 
 
+@bundle
 class Graph(NamedTuple):
     arcs: Ints  # [arc, TAIL | HEAD | WEIGHT | TURNS]
     time: Ints  # [node]: the earliest times, once solved
@@ -23,10 +24,8 @@ class Graph(NamedTuple):
     work: Ints  # [0]: arcs looked at so far, a clock that does not depend on the machine
 
 
-def new_graph(nodes: int) -> Graph:
-    return Graph(
-        ints(3 * nodes, 4), ints(nodes), ints(nodes), ints(nodes), ints(nodes + 1), ints(1)
-    )
+def new_graph(nodes: int, arcs: int) -> Graph:
+    return Graph(ints(arcs, 4), ints(nodes), ints(nodes), ints(nodes), ints(nodes + 1), ints(1))
 
 
 @kernel

@@ -13,6 +13,8 @@ import numpy as np
 import platformdirs
 from numpy.typing import NDArray
 
+NEVER = 2**52  # no limit; also the cycle time of a sequence that has none
+
 Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +32,7 @@ def cache_folder() -> Path | None:
     """
     package = Path(__file__).parent
     sources = (path.read_bytes() for path in sorted(package.rglob("*.py")))
-    source = b"".join(text for text in sources if b"@kernel" in text or b"solver.kernel" in text)
+    source = b"".join(text for text in sources if b"numba" in text or b"solver.kernel" in text)
     name = f"kernels-{hashlib.sha256(source).hexdigest()[:16]}"
     places = (
         os.environ.get("NUMBA_CACHE_DIR"),
@@ -51,7 +53,7 @@ def kernel(function: Function) -> Function:
     """Compile on first use. A kernel runs without the GIL and cannot allocate.
 
     Its arrays come from Python. That lets us turn off reference counting (`_nrt`), which would
-    otherwise touch every array of a NamedTuple on every call.
+    otherwise touch every array on every call.
     """
     folder, others_folder = cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)  # read once, while the function is decorated

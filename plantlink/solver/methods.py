@@ -3,18 +3,28 @@
 from functools import partial
 from typing import Literal, NamedTuple
 
-from plantlink.solver import learning
 from plantlink.solver.best import Best
-from plantlink.solver.elite import Elite
-from plantlink.solver.greedy import GreedyPasses
 from plantlink.solver.hqea import GENERATIONS, Hqea
-from plantlink.solver.insertion import InsertionSearch
-from plantlink.solver.problem import Problem
-from plantlink.solver.recreate import RuinAndRecreate
+from plantlink.solver.learning.ranges import LearningSearch, OpenRanges
+from plantlink.solver.network.events import Network, Timetable
+from plantlink.solver.network.learning import band as network_band
 from plantlink.solver.runner import Task
-from plantlink.solver.spread import SpreadSearch
+from plantlink.solver.tour.elite import Elite
+from plantlink.solver.tour.greedy import GreedyPasses
+from plantlink.solver.tour.insertion import InsertionSearch
+from plantlink.solver.tour.learning import band as tour_band
+from plantlink.solver.tour.problem import Candidate, Problem
+from plantlink.solver.tour.recreate import RuinAndRecreate
+from plantlink.solver.tour.spread import SpreadSearch
 
 Method = Literal["auto", "hqea", "exact"]
+
+
+class Options(NamedTuple):
+    method: Method = "auto"
+    seed: int = 0
+    generations: int | None = None
+    threads: int = 1
 
 
 class Shares(NamedTuple):
@@ -32,17 +42,27 @@ _LONG = Shares(0.07, 0.15, 1.1, 1.4, 1.3, 0.02, 0.03)
 _BEYOND_LEARNING = Shares(0.07, 0, 0, 1.5, 0.6, 0.5, 0.05)
 
 
-def tasks_of(
-    method: Method, problem: Problem, best: Best, seed: int, generations: int | None, threads: int
-) -> list[Task]:
+def network_tasks(network: Network, best: Best[Timetable], options: Options) -> list[Task]:
+    if best.proved or not network_band.suits(network, best):
+        return []
+    ask = partial(network_band.Band, network_band.Question(network))
+    learner = partial(LearningSearch, ask, best, OpenRanges(best))
+    return [
+        Task(partial(learner, lowest=True), 1, head_start=0.03, tires=False),
+        Task(partial(learner, lowest=False), 1, tires=False),
+    ]
+
+
+def tour_tasks(problem: Problem, best: Best[Candidate], options: Options) -> list[Task]:
+    method, seed, generations, threads = options
     if method == "hqea":
         return [Task(partial(Hqea, problem, best, seed, generations or GENERATIONS))]
     shares = _SHORT if problem.moves < 20 else _LONG
-    if best.proved or not learning.suits(problem, best):
+    if best.proved or not tour_band.suits(problem, best):
         shares = _BEYOND_LEARNING
     if method == "exact":
         shares = shares._replace(spread=0, recreate=0, greedy=0, hqea=0)
-    learner = partial(learning.LearningSearch, problem, best, learning.OpenRanges(best))
+    learner = partial(LearningSearch, partial(tour_band.Band, problem), best, OpenRanges(best))
     elite = Elite(best)
     tasks = [
         Task(partial(InsertionSearch, problem, best), shares.insertion, head_start=0.03),

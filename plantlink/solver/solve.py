@@ -1,22 +1,26 @@
 """`solve`: checks its arguments, and wires the problem, the searches and the result together."""
 
+import math
 import os
 import threading
+from dataclasses import replace
 from typing import get_args
 
 from plantlink.errors import InputError
 from plantlink.model import Line, Schedule
 from plantlink.model.duration import LONGEST_MS, format_seconds
-from plantlink.model.schedule import Status
-from plantlink.solver.best import Best
-from plantlink.solver.bounds import lower_bound, upper_bound
-from plantlink.solver.methods import Method, tasks_of
-from plantlink.solver.problem import Problem, build_problem
+from plantlink.solver.hunt import Hunt, Outcome
+from plantlink.solver.methods import Method, Options
+from plantlink.solver.network.events import Timetable
+from plantlink.solver.network.schedules import to_schedule
+from plantlink.solver.network.timing import tightened
 from plantlink.solver.progress import Clock, Listener
-from plantlink.solver.runner import run
-from plantlink.solver.schedules import one_at_a_time, retimed, timed_moves
 from plantlink.solver.takt import widest_at_takt
 from plantlink.solver.warm_up import warm_up
+
+_SHARE_FOR_ONE_MIX = 0.15  # of the time limit
+_SHARE_FOR_MORE_ROOM = 0.1  # for each try, which may overrun the limit
+_ROOM_MS = (1, 250, 1000, 4000, 16_000)  # added to the headways where no legs are found
 
 
 def solve(
@@ -29,6 +33,7 @@ def solve(
     cycle_ms: int | None = None,
     grid_ms: int = 1,
     start_from: Schedule | None = None,
+    at_least_ms: int = 0,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
     threads: int | None = None,
@@ -36,48 +41,69 @@ def solve(
     """The shortest cycle found, or with `cycle_ms` the widest margins at that takt.
 
     Starts and the cycle are multiples of `grid_ms`. `stop` and Ctrl-C end the search early.
+    `at_least_ms` is a lower bound that the caller has proved.
     """
     _check(time_limit, method, generations, cycle_ms, grid_ms)
-    warm_up(progress, method)
-    clock, cores = Clock(time_limit, stop, progress), threads or _cores()
-    problem = build_problem(line, grid_ms)
-    search_began = clock.elapsed
-
-    def search(problem: Problem, best: Best, until: float) -> None:
-        def finished() -> bool:
-            shown = best.candidate and best.cycle * grid_ms
-            clock.report(shown, min(best.lower_bound, best.cycle) * grid_ms)
-            return best.proved or clock.run_out or clock.elapsed >= until
-
-        try:
-            for first in (start_from and retimed(problem, start_from), one_at_a_time(problem)):
-                if first:
-                    best.offer(*first)
-            run(tasks_of(method, problem, best, seed, generations, cores), cores, finished)
-        except KeyboardInterrupt:
-            clock.interrupted = True
-
-    status: Status
-    if cycle_ms is None:
-        best = Best(lower_bound(problem), upper_bound(problem))
-        search(problem, best, time_limit)
-        found, proved, bound = best.candidate, best.proved, min(best.lower_bound, best.cycle)
-        status = "optimal" if proved else "feasible"
+    warm_up(progress, method, line)
+    clock = Clock(time_limit, stop, progress)
+    options = Options(method, seed, generations, threads or _cores())
+    hunt = Hunt(line, grid_ms, options, clock, [start_from] if start_from else [])
+    takt = None if cycle_ms is None else cycle_ms // grid_ms
+    if (times := math.gcd(*(recipe.parts for recipe in line.recipes))) > 1:
+        hunt.known += _for_one_mix(hunt, times)
+    if takt:
+        outcome = widest_at_takt(hunt, takt)
     else:
-        found, proved = widest_at_takt(problem, cycle_ms // grid_ms, clock, search)
-        bound, status = lower_bound(problem), "feasible"
-    solve_time = round(clock.elapsed - search_began, 6)
-    if found is None and proved:
-        return Schedule(status="infeasible", solve_time=solve_time)
-    if found is None:
-        return Schedule(status="unknown", lower_bound_ms=bound * grid_ms, solve_time=solve_time)
-    return Schedule(
-        status=status,
-        cycle_ms=found.cycle * grid_ms,
-        lower_bound_ms=bound * grid_ms,
-        solve_time=solve_time,
-        moves=timed_moves(line, problem, found, grid_ms),
-    )
+        outcome = hunt.run(time_limit, at_least=-(-at_least_ms // grid_ms))
+    solve_time = clock.elapsed
+    schedule = _with_legs(line, outcome, outcome.found[-1:])
+    if outcome.found and not schedule:
+        schedule, solve_time = _with_more_room(hunt, outcome, takt), clock.elapsed
+    if not outcome.found and outcome.proved:
+        return Schedule(status="infeasible", solve_time=round(solve_time, 6))
+    bound = outcome.lower_bound if not takt else hunt.run(0).lower_bound
+    bound_ms = min([bound, *(each.cycle for each in outcome.found)]) * grid_ms
+    known = {"lower_bound_ms": bound_ms, "solve_time": round(solve_time, 6)}
+    if not schedule:
+        return Schedule(status="unknown").model_copy(update=known)
+    optimal = not takt and schedule.cycle_ms == bound_ms
+    return schedule.model_copy(update=known | {"status": "optimal" if optimal else "feasible"})
+
+
+def _for_one_mix(hunt: Hunt, times: int) -> list[Schedule]:
+    """A cycle that holds the mix several times can at least repeat one that holds it once."""
+    line = hunt.line.with_mix({recipe.name: recipe.parts // times for recipe in hunt.line.recipes})
+    outcome = replace(hunt, line=line, silent=True).run(_SHARE_FOR_ONE_MIX * hunt.clock.limit)
+    schedule = _with_legs(line, outcome, outcome.found[-1:])
+    return [schedule] if schedule else []
+
+
+def _with_legs(line: Line, outcome: Outcome, tries: list[Timetable]) -> Schedule | None:
+    schedules = (to_schedule(line, outcome.network, each) for each in reversed(tries))
+    return next(filter(None, schedules), None)
+
+
+def _with_more_room(hunt: Hunt, outcome: Outcome, takt: int | None) -> Schedule | None:
+    """Headways keep two robots clear, but a third or a pool can leave one no way to go."""
+    clock, best = hunt.clock, outcome.found[-1]
+    deadline = clock.limit
+    for room in dict.fromkeys(-(-ms // hunt.grid_ms) for ms in _ROOM_MS):
+        clock.limit = max(clock.elapsed, deadline) + _SHARE_FOR_MORE_ROOM * min(deadline, 10)
+        until = (
+            clock.elapsed
+            + 0.3 * (deadline - clock.elapsed)
+            + _SHARE_FOR_MORE_ROOM * min(deadline, 10)
+        )
+        roomy = replace(hunt, silent=True).run(
+            until, at_least=outcome.lower_bound if not takt else 0, takt=takt, room=room, start=best
+        )
+        if roomy.found and not takt:  # the new sequence may do without the room
+            closer = tightened(outcome.network, roomy.found[-1])
+            if closer and (schedule := _with_legs(hunt.line, outcome, [closer])):
+                return schedule
+        if schedule := _with_legs(hunt.line, roomy, roomy.found[-1:]):
+            return schedule
+    return _with_legs(hunt.line, outcome, outcome.found[:-1])
 
 
 def _check(

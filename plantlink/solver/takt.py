@@ -1,46 +1,27 @@
 """A given cycle time: find a sequence that runs at it, then one with wider margins."""
 
-from collections.abc import Callable
-
-import numpy as np
-
-from plantlink.solver.best import Best, Candidate
-from plantlink.solver.bounds import lower_bound
-from plantlink.solver.margins import tightest_margin
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.progress import Clock
+from plantlink.solver.hunt import Hunt, Outcome
+from plantlink.solver.network.margins import spaced
+from plantlink.solver.network.timing import with_events
 
 _SHARE_OF_TIME_LEFT = 0.3  # for each try at a wider margin
 
 
-def widest_at_takt(
-    problem: Problem, takt: int, clock: Clock, search: Callable[[Problem, Best, float], None]
-) -> tuple[Candidate | None, bool]:
-    """The candidate, or None and whether that is proved. Bisects on the smallest margin."""
-
-    def with_margin(margin: int, until: float) -> Best:
-        narrowed = problem._replace(
-            min_cycle=max(problem.min_cycle, takt),
-            gap=problem.gap + margin,
-            reach=problem.reach + margin,
-            least=problem.least + margin * (problem.least > 0),
-            most=np.where(problem.most < NEVER, problem.most - margin, NEVER),
-        )
-        best = Best(lower_bound(narrowed), wanted=takt)
-        search(narrowed, best, until)
-        return best
-
-    best = with_margin(0, clock.limit)
-    if best.candidate is None or best.cycle > takt:
-        return None, best.proved
-    found, too_wide = best.candidate, takt // problem.moves + 1
-    while (reached := tightest_margin(problem, found)) + 1 < too_wide and not clock.run_out:
+def widest_at_takt(hunt: Hunt, takt: int) -> Outcome:
+    """Bisects on the smallest margin. What is found comes with the widest last."""
+    clock, outcome = hunt.clock, hunt.run(hunt.clock.limit, takt=takt)
+    network, found = outcome.network, outcome.found
+    too_wide = takt * len(hunt.line.fleet) // network.moves + 1
+    while found and not clock.run_out:
+        if (reached := spaced(network, found[-1]).tightest) + 1 >= too_wide:
+            break
         margin = (reached + too_wide) // 2
-        best = with_margin(
-            margin, clock.elapsed + _SHARE_OF_TIME_LEFT * (clock.limit - clock.elapsed)
-        )
-        if best.candidate and best.cycle == takt:
-            found = best.candidate
+        until = clock.elapsed + _SHARE_OF_TIME_LEFT * (clock.limit - clock.elapsed)
+        wider = hunt.run(until, takt=takt, margin=margin, start=found[-1]).found
+        if wider:
+            found.append(
+                with_events(network, takt, wider[-1].time[: network.moves], wider[-1].robot)
+            )
         else:
             too_wide = margin
-    return found, False
+    return outcome

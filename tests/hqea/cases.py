@@ -6,8 +6,8 @@ import numpy as np
 
 from plantlink.model import Line
 from plantlink.solver.hqea.sequence import count_parts, new_sequence
-from plantlink.solver.problem import build_problem
 from tests.lines import random_line
+from tests.solver.tours import build_problem
 
 
 def row(*windows, capacity=1, visits=None):

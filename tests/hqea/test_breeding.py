@@ -3,12 +3,11 @@ from itertools import permutations
 
 import pytest
 
-from plantlink.solver.chance import new_chance
 from plantlink.solver.hqea.breeding import adaptive_rate, crossover, mutate, tournament
 from plantlink.solver.hqea.population import admit, new_population
 from plantlink.solver.hqea.qbits import Limits
-from plantlink.solver.kernel import ints
-from plantlink.solver.problem import NEVER
+from plantlink.solver.kernel import NEVER, ints
+from plantlink.solver.randomness import new_chance
 from tests.hqea.cases import array, sequence_of
 
 

@@ -1,7 +1,5 @@
 import numpy as np
 
-from plantlink.solver.bounds import lower_bound
-from plantlink.solver.chance import new_chance
 from plantlink.solver.hqea.decoding import (
     by_earliest_start,
     by_precedence,
@@ -10,6 +8,8 @@ from plantlink.solver.hqea.decoding import (
 )
 from plantlink.solver.hqea.qbits import EVEN_ODDS, rule_one, rule_two
 from plantlink.solver.kernel import ints
+from plantlink.solver.randomness import new_chance
+from plantlink.solver.tour.bounds import lower_bound
 from tests.hqea.cases import array, random_problems, row, sequence_of
 
 OPEN = (0, 999)

@@ -5,12 +5,11 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from plantlink.solver.bounds import lower_bound
-from plantlink.solver.chance import new_chance
 from plantlink.solver.hqea.qbits import EVEN_ODDS, LEAST_ODDS, rotate, rule_one, rule_two
-from plantlink.solver.kernel import ints
-from plantlink.solver.problem import NEVER
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.kernel import NEVER, ints
+from plantlink.solver.randomness import new_chance
+from plantlink.solver.tour.bounds import lower_bound
+from plantlink.solver.tour.timing import cycle_time, new_timing
 from tests.hqea.cases import array, random_problems, row
 
 OPEN = (0, 999)

@@ -1,4 +1,3 @@
-from plantlink.solver.chance import new_chance
 from plantlink.solver.hqea.generation import evaluate, new_run
 from plantlink.solver.hqea.repair import (
     mend_late_robot,
@@ -8,9 +7,9 @@ from plantlink.solver.hqea.repair import (
     stretch_work,
     take_out,
 )
-from plantlink.solver.kernel import ints
-from plantlink.solver.problem import NEVER
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.kernel import NEVER, ints
+from plantlink.solver.randomness import new_chance
+from plantlink.solver.tour.timing import cycle_time, new_timing
 from tests.hqea.cases import random_problems, row, sequence_of, shuffled
 
 OPEN = (0, 999)

@@ -12,10 +12,11 @@ from plantlink.solver.best import Best
 from plantlink.solver.hqea import Hqea
 from plantlink.solver.hqea.generation import new_run, observe
 from plantlink.solver.hqea.population import new_population
-from plantlink.solver.problem import build_problem
+from plantlink.solver.tour.problem import Candidate
 from tests.hqea.cases import row
 from tests.lines import load, random_line, reference_ms
 from tests.naive import is_valid
+from tests.solver.tours import build_problem
 
 NO_HURRY = 200  # seconds: the generations end these searches, not the clock
 
@@ -27,7 +28,7 @@ def evolve(line, **options):
 def fingerprint():
     """Depends on every random number that a short run draws."""
     problem = build_problem(load("zinc"))
-    search = Hqea(problem, Best(0), seed=3, generations=2)
+    search = Hqea(problem, Best(Candidate, 0), seed=3, generations=2)
     while search.step():
         pass
     return search._population.cycles.tolist()

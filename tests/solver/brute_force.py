@@ -4,8 +4,8 @@ from itertools import permutations, product
 
 import numpy as np
 
-from plantlink.solver.problem import NEVER
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.tour.timing import cycle_time, new_timing
 from tests.naive import gap_ms
 
 

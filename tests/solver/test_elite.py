@@ -4,8 +4,9 @@ from collections import Counter
 import numpy as np
 
 from plantlink.solver.best import Best
-from plantlink.solver.elite import Elite
-from plantlink.solver.problem import NEVER
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.tour.elite import Elite
+from plantlink.solver.tour.problem import Candidate
 
 ORDER = np.arange(3)
 ONE_PART, TWO_PARTS = np.array([0, 1, 0]), np.array([0, 1, 1])
@@ -17,7 +18,7 @@ def picks(elite, count):
 
 
 def test_there_is_nothing_to_pick_until_some_search_has_a_sequence():
-    best = Best(1)
+    best = Best(Candidate, 1)
     elite = Elite(best)
     elite.offer(NEVER, ORDER, ONE_PART)
     assert elite.pick(random.Random(0)) is None
@@ -26,7 +27,7 @@ def test_there_is_nothing_to_pick_until_some_search_has_a_sequence():
 
 
 def test_an_offer_is_copied_and_reaches_the_best():
-    best, order = Best(1), ORDER.copy()
+    best, order = Best(Candidate, 1), ORDER.copy()
     elite = Elite(best)
     elite.offer(100, order, ONE_PART)
     order[:] = 0
@@ -35,7 +36,7 @@ def test_an_offer_is_copied_and_reaches_the_best():
 
 
 def test_a_longer_cycle_is_favoured_if_it_has_more_parts():
-    elite = Elite(Best(1))
+    elite = Elite(Best(Candidate, 1))
     for cycle in range(100, 130):
         elite.offer(cycle, ORDER, ONE_PART)
     elite.offer(150, ORDER, ONE_PART)
@@ -45,7 +46,7 @@ def test_a_longer_cycle_is_favoured_if_it_has_more_parts():
 
 
 def test_use_moves_the_picks_on_to_longer_cycles():
-    elite = Elite(Best(1))
+    elite = Elite(Best(Candidate, 1))
     for cycle in range(100, 130):
         elite.offer(cycle, ORDER, ONE_PART)
     assert max(picks(elite, 20)) < 120

@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 from plantlink.solver import solve
-from plantlink.solver.best import Best
-from plantlink.solver.bounds import lower_bound, upper_bound
-from plantlink.solver.elite import Elite
-from plantlink.solver.greedy import GreedyPasses
-from plantlink.solver.kernel import ints
-from plantlink.solver.problem import NEVER, build_problem
-from plantlink.solver.recreate import RuinAndRecreate
-from plantlink.solver.schedules import one_at_a_time, retimed
-from plantlink.solver.spread import SpreadSearch
-from plantlink.solver.spread.beam import _nth_smallest, decode, new_beam
-from plantlink.solver.timing import begin_at, cycle_time
+from plantlink.solver.kernel import NEVER, ints
+from plantlink.solver.network.building import build_network
+from plantlink.solver.network.schedules import one_at_a_time
+from plantlink.solver.tour.elite import Elite
+from plantlink.solver.tour.greedy import GreedyPasses
+from plantlink.solver.tour.recreate import RuinAndRecreate
+from plantlink.solver.tour.spread import SpreadSearch
+from plantlink.solver.tour.spread.beam import _nth_smallest, decode, new_beam
+from plantlink.solver.tour.timetables import to_candidate
+from plantlink.solver.tour.timing import begin_at, cycle_time
 from tests.lines import load, reference_ms
+from tests.solver.tours import build_problem, candidate_of, new_best
 
 
 @pytest.mark.parametrize(
@@ -32,8 +32,9 @@ from tests.lines import load, reference_ms
 )
 def test_a_heuristic_reaches_the_reference_from_one_part_at_a_time(search, name):
     problem = build_problem(load(name))
-    best = Best(lower_bound(problem), upper_bound(problem))
-    best.offer(*one_at_a_time(problem))
+    best = new_best(problem)
+    network = build_network(load(name))
+    best.offer(*to_candidate(network, problem, one_at_a_time(network)))
     shared = () if search is GreedyPasses else (Elite(best),)
     running = search(problem, best, *shared, 0)
     for _ in range(2000):
@@ -45,7 +46,7 @@ def test_a_heuristic_reaches_the_reference_from_one_part_at_a_time(search, name)
 @pytest.mark.parametrize("name", ["phillips-unger", "zinc", "wide-10", "fractional"])
 def test_the_beam_finds_the_best_sequence_from_its_spread_at_any_instant(name):
     problem = build_problem(load(name))
-    best = retimed(problem, solve(load(name)))
+    best = candidate_of(load(name), solve(load(name)))
     for place in range(problem.moves):
         order, held = ints(2, problem.moves)
         begin_at(place, best.order, best.held, order, held)

@@ -17,7 +17,7 @@ warm_up(report)
 print("loaded")
 """
 ONE_KERNEL = """
-from plantlink.solver.chance import new_chance, uniform
+from plantlink.solver.randomness import new_chance, uniform
 uniform(new_chance(0))
 print(uniform.stats.cache_path, sum(uniform.stats.cache_hits.values()))
 """
@@ -45,6 +45,6 @@ def test_kernels_are_kept_for_the_user_when_the_package_is_read_only(tmp_path):
     assert folder.startswith(home) and hits == "0"
     assert python(ONE_KERNEL, tmp_path, **places) == [folder, "1"]
 
-    with (copy / "solver" / "timing.py").open("a") as source:
+    with (copy / "solver" / "constraints.py").open("a") as source:
         source.write("# another release\n")
     assert python(ONE_KERNEL, tmp_path, **places)[1] == "0"

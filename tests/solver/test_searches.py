@@ -9,16 +9,17 @@ from functools import cache, partial
 import pytest
 
 from plantlink.solver import solve
-from plantlink.solver.best import Best
-from plantlink.solver.bounds import lower_bound, upper_bound
-from plantlink.solver.insertion import InsertionSearch
-from plantlink.solver.learning import LearningSearch, OpenRanges
-from plantlink.solver.methods import tasks_of
-from plantlink.solver.problem import NEVER, build_problem
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.learning.ranges import LearningSearch, OpenRanges
+from plantlink.solver.methods import Options, tour_tasks
+from plantlink.solver.tour.bounds import lower_bound
+from plantlink.solver.tour.insertion import InsertionSearch
+from plantlink.solver.tour.learning.band import Band
+from plantlink.solver.tour.timing import cycle_time, new_timing
 from tests.lines import random_line
 from tests.naive import is_valid
 from tests.solver.brute_force import optimum
+from tests.solver.tours import build_problem, new_best
 
 COMPILED = not os.environ.get("NUMBA_DISABLE_JIT")
 LINES = int(os.environ.get("PLANTLINK_TEST_LINES", 200 if COMPILED else 6))
@@ -33,11 +34,11 @@ def small_case(seed):
 
 
 def learning(problem, best, lowest):
-    return LearningSearch(problem, best, OpenRanges(best), lowest=lowest)
+    return LearningSearch(partial(Band, problem), best, OpenRanges(best), lowest=lowest)
 
 
 def prove(problem, make, truth=NEVER):
-    best = Best(lower_bound(problem), upper_bound(problem))
+    best = new_best(problem)
     search = None if best.proved else make(problem, best)
     while not best.proved:
         assert min(best.lower_bound, best.cycle) <= truth
@@ -94,7 +95,7 @@ def test_every_search_offers_only_true_cycles_and_bounds():
         rng = random.Random(seed)
         problem = build_problem(random_line(rng, moves=rng.randint(2, 8)))
         truth = prove(problem, InsertionSearch)
-        best = Best(lower_bound(problem), upper_bound(problem))
+        best = new_best(problem)
         offer, timing = best.offer, new_timing(problem)
 
         def checked(cycle, order, held, problem=problem, timing=timing, offer=offer):
@@ -107,7 +108,7 @@ def test_every_search_offers_only_true_cycles_and_bounds():
             offer(cycle, order, held)
 
         best.offer = checked
-        for task in reversed(tasks_of("auto", problem, best, seed, None, 1) * 2):
+        for task in reversed(tour_tasks(problem, best, Options(seed=seed)) * 2):
             if not best.proved:
                 task.step()
             assert min(best.lower_bound, best.cycle) <= truth <= best.cycle, seed

@@ -6,15 +6,17 @@ import pytest
 from plantlink.errors import InputError
 from plantlink.model import Line
 from plantlink.solver import solve
-from plantlink.solver.best import Candidate
-from plantlink.solver.margins import tightest_margin
-from plantlink.solver.problem import NEVER, build_problem
-from plantlink.solver.schedules import retimed
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.network.building import build_network
+from plantlink.solver.network.margins import spaced
+from plantlink.solver.tour.problem import Candidate
+from plantlink.solver.tour.timetables import to_timetable
+from plantlink.solver.tour.timing import cycle_time, new_timing
 from plantlink.validation import validate
 from tests.lines import load, random_line, reference_ms
 from tests.naive import is_valid
 from tests.solver.brute_force import candidates
+from tests.solver.tours import build_problem
 
 PROVED = [
     *("fractional", "phillips-unger", "zinc", "zinc-delay", "scaled-10", "scaled-15", "wide-10"),
@@ -110,8 +112,13 @@ def test_a_takt_gets_the_widest_smallest_margin_of_any_sequence():
         problem = build_problem(line)._replace(min_cycle=takt)
         schedule = solve(line, cycle_ms=takt, time_limit=200)
         if schedule.moves:
-            every = (tightest_margin(problem, Candidate(takt, *each)) for each in candidates(line))
-            widths.append(tightest_margin(problem, retimed(problem, schedule)))
+            network, timing = build_network(line), new_timing(problem)
+            every = (
+                spaced(network, to_timetable(network, problem, Candidate(takt, *each))).tightest
+                for each in candidates(line)
+                if cycle_time(problem, timing, *each, takt) == takt
+            )
+            widths.append(validate(line, schedule).tightest.margin_ms)
             assert widths[-1] == max(every), seed
     assert sum(width > 0 for width in widths) >= 10
 

@@ -4,16 +4,22 @@ from itertools import product
 import numpy as np
 import pytest
 
-from plantlink.model import Schedule
-from plantlink.solver.best import Candidate
-from plantlink.solver.bounds import upper_bound
-from plantlink.solver.margins import start_times
-from plantlink.solver.problem import NEVER, build_problem
-from plantlink.solver.schedules import timed_moves
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.network.building import build_network
+from plantlink.solver.network.schedules import to_schedule
+from plantlink.solver.tour.bounds import upper_bound
+from plantlink.solver.tour.problem import Candidate
+from plantlink.solver.tour.timetables import to_timetable
+from plantlink.solver.tour.timing import cycle_time, new_timing
 from tests.lines import random_line
 from tests.naive import is_valid
 from tests.solver.brute_force import candidates, shortest_cycle_of
+from tests.solver.tours import build_problem
+
+
+def scheduled(line, problem, *candidate):
+    network = build_network(line)
+    return to_schedule(line, network, to_timetable(network, problem, Candidate(*candidate)))
 
 
 def test_the_timing_of_a_sequence_equals_brute_force():
@@ -30,8 +36,7 @@ def test_the_timing_of_a_sequence_equals_brute_force():
                 continue
             feasible += 1
             assert cycle <= upper_bound(problem), seed
-            moves = timed_moves(line, problem, Candidate(cycle, order, held), 1)
-            assert is_valid(line, Schedule(cycle_ms=cycle, moves=moves)), seed
+            assert is_valid(line, scheduled(line, problem, cycle, order, held)), seed
     assert min(feasible, infeasible) > 200
 
 
@@ -60,7 +65,10 @@ def test_margins_are_the_widest_in_order(spare):
             continue
         if cycle_time(problem._replace(min_cycle=cycle), timing, order, held, cycle) != cycle:
             continue
-        start, held = start_times(problem, Candidate(cycle, order, held))
+        moves = sorted(scheduled(line, problem, cycle, order, held).moves, key=lambda m: m.step)
+        start = [move.start_ms for move in moves]
+        left = [moves[m.step - 1].end_ms + (m.dwell_ms or 0) - m.start_ms for m in moves]
+        held = np.array(left) // cycle
         (ours,) = sorted_margins(problem, cycle, order, held, [start])
         every = [(0, *starts) for starts in product(range(max(start[1:]) + 8), repeat=2)]
         widest = max(sorted_margins(problem, cycle, order, held, every))

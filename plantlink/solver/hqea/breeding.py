@@ -1,8 +1,7 @@
 """The genetic operators. They work on sequences, not on Q-bits."""
 
-from plantlink.solver.chance import below
-from plantlink.solver.kernel import Ints, kernel
-from plantlink.solver.problem import NEVER
+from plantlink.solver.kernel import NEVER, Ints, kernel
+from plantlink.solver.randomness import below
 
 
 @kernel

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
-from plantlink.solver.chance import below
+from plantlink.solver.bundle import bundle
 from plantlink.solver.hqea.qbits import Angles
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER, Problem
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.randomness import below
+from plantlink.solver.tour.problem import Problem
 
 
+@bundle
 class Floor(NamedTuple):
     """Workspace: the line part-way through a cycle."""
 

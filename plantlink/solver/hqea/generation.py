@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from plantlink.solver.bounds import lower_bound
-from plantlink.solver.chance import below, new_chance, uniform
+from plantlink.solver.bundle import bundle
 from plantlink.solver.hqea.breeding import adaptive_rate, crossover, mutate, tournament
 from plantlink.solver.hqea.decoding import (
     Floor,
@@ -22,9 +21,11 @@ from plantlink.solver.hqea.repair import (
     mend_short_stay,
 )
 from plantlink.solver.hqea.sequence import Sequence, copy, count_laps, count_parts, new_sequence
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.timing import Timing, cycle_time, new_timing
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.randomness import below, new_chance, uniform
+from plantlink.solver.tour.bounds import lower_bound
+from plantlink.solver.tour.problem import Problem
+from plantlink.solver.tour.timing import Timing, cycle_time, new_timing
 
 ROTATION = 0.05 * math.pi
 CROSSOVER_RATE = 0.9
@@ -32,6 +33,7 @@ MUTATION_RATE = 0.3
 REPAIRS = 16
 
 
+@bundle
 class Run(NamedTuple):
     """The constants and workspaces of one run."""
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plantlink.solver.bundle import bundle
 from plantlink.solver.hqea.qbits import EVEN_ODDS, Angles, Limits
 from plantlink.solver.hqea.sequence import Sequence, copy
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 
 
+@bundle
 class Population(NamedTuple):
     angles: Angles  # [individual, stay, digit]
     cycles: Ints  # [individual]: NEVER while its sequence is infeasible

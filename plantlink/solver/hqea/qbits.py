@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plantlink.solver.chance import below, uniform
+from plantlink.solver.bundle import bundle
 from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import Problem
+from plantlink.solver.randomness import below, uniform
+from plantlink.solver.tour.problem import Problem
 
 Angles = NDArray[np.float64]  # [stay, digit]
 
@@ -21,6 +22,7 @@ LEAST_ODDS = 0.01
 _LEAST_ANGLE = math.asin(math.sqrt(LEAST_ODDS))
 
 
+@bundle
 class Limits(NamedTuple):
     """How many parts can be where when the cycle starts."""
 

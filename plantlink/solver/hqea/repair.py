@@ -4,12 +4,12 @@ The stretch of a stay is what the robot does from the move that begins it to the
 Each function changes `order` or `laps` and keeps `place` true; `held` must be counted again.
 """
 
-from plantlink.solver.chance import below, uniform
 from plantlink.solver.constraints import TAIL
 from plantlink.solver.hqea.sequence import Sequence, shift
-from plantlink.solver.kernel import Ints, kernel
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.timing import ROBOT, Timing
+from plantlink.solver.kernel import NEVER, Ints, kernel
+from plantlink.solver.randomness import below, uniform
+from plantlink.solver.tour.problem import Problem
+from plantlink.solver.tour.timing import ROBOT, Timing
 
 MOST_CUTS = 32  # in one repair, so that it stays short on a long line
 
@@ -17,7 +17,7 @@ MOST_CUTS = 32  # in one repair, so that it stays short on a long line
 @kernel
 def stretch_work(problem: Problem, sequence: Sequence, stay: int, start: Ints) -> int:
     """The least time for a stretch, with its waits for the stays that lie wholly inside it."""
-    order, laps, place, _ = sequence
+    order, laps, place = sequence.order, sequence.laps, sequence.place
     moves = problem.moves
     begin = at = place[stay - 1]
     last = order[at]
@@ -47,7 +47,7 @@ def mend_long_stays(
     problem: Problem, sequence: Sequence, lower_bound: int, chance: Ints, start: Ints
 ) -> bool:
     """Take laps, then moves, out of each stretch that outlasts its window. False if none does."""
-    _, laps, place, _ = sequence
+    laps, place = sequence.laps, sequence.place
     moves, cuts = problem.moves, 0
     first = below(chance, moves)
     for turn in range(moves):
@@ -72,7 +72,7 @@ def mend_short_stay(
     problem: Problem, sequence: Sequence, mean_gap: int, chance: Ints, start: Ints
 ) -> None:
     """Put the next move into one stretch that leaves the robot idle for over `mean_gap`."""
-    order, laps, place, _ = sequence
+    order, laps, place = sequence.order, sequence.laps, sequence.place
     moves = problem.moves
     first = below(chance, moves)
     for turn in range(moves):
@@ -116,7 +116,7 @@ def mend_late_robot(timing: Timing, sequence: Sequence, chance: Ints) -> None:
 @kernel
 def mend_overflow(problem: Problem, parts: Ints, sequence: Sequence, chance: Ints) -> None:
     """Cut short one stay in a pool that holds too many. `parts` is the timing's count by pool."""
-    order, laps, place, _ = sequence
+    order, laps, place = sequence.order, sequence.laps, sequence.place
     moves, pool = problem.moves, problem.pool
     first = below(chance, moves)
     for turn in range(moves):

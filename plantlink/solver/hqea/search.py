@@ -6,7 +6,8 @@ from itertools import count
 from plantlink.solver.best import Best
 from plantlink.solver.hqea.generation import REPAIRS, breed, evaluate, new_run, observe
 from plantlink.solver.hqea.population import new_population
-from plantlink.solver.problem import NEVER, Problem
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.tour.problem import Candidate, Problem
 
 GENERATIONS = 200
 INDIVIDUALS = 50
@@ -19,7 +20,7 @@ class Hqea:
     def __init__(
         self,
         problem: Problem,
-        best: Best,
+        best: Best[Candidate],
         seed: int,
         generations: int | None,
         repairs: int = REPAIRS,

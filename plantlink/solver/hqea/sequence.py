@@ -7,9 +7,11 @@ is cut, so it survives a change of order. In the paper's model it is always 0.
 
 from typing import NamedTuple
 
+from plantlink.solver.bundle import bundle
 from plantlink.solver.kernel import Ints, ints, kernel
 
 
+@bundle
 class Sequence(NamedTuple):
     order: Ints
     laps: Ints  # [stay]
@@ -30,7 +32,7 @@ def copy(source: Ints, target: Ints) -> None:
 @kernel
 def count_parts(sequence: Sequence, first_stay: int) -> None:
     """Work out `place` and `held` from `order` and `laps`."""
-    order, laps, place, held = sequence
+    order, laps, place, held = sequence.order, sequence.laps, sequence.place, sequence.held
     for index in range(len(order)):
         place[order[index]] = index
     for stay in range(first_stay, len(order)):

@@ -1,5 +1,1 @@
-"""The learning search: an exact search that remembers why partial sequences failed."""
-
-from plantlink.solver.learning.search import LearningSearch, OpenRanges, suits
-
-__all__ = ["LearningSearch", "OpenRanges", "suits"]
+"""Clause learning over bands of cycle times, whatever the literals mean."""

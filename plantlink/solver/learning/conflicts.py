@@ -1,24 +1,56 @@
-"""Learns a clause from a conflict."""
+"""Learns a clause from a conflict, and restarts now and then."""
 
 from plantlink.solver.kernel import kernel
-from plantlink.solver.learning.clauses import store
+from plantlink.solver.learning.clauses import forget, store
 from plantlink.solver.learning.state import (
     ASSIGNED,
     BEGIN,
+    CLAUSES,
     CONFLICTS,
     END,
+    FURTHEST,
     LEVEL,
     LITERALS,
+    MOST_CLAUSES,
+    MOST_LITERALS,
     State,
     assign,
     go_back,
 )
 
 _ACTIVITY_DECAY = 0.95
+_CONFLICTS_PER_RESTART = 500
+_CONFLICTS_PER_TARGET = 300
+_CLAUSES_KEPT = 1000  # at first; one more for every 50 conflicts
 
 
 @kernel
-def learn(state: State) -> None:
+def recover(state: State) -> bool:
+    """Get out of a conflict. False if it follows from no decision, which refutes the band."""
+    level = 0
+    for literal in state.literals[state.reason[-1, BEGIN] : state.reason[-1, END]]:
+        level = max(level, state.level[literal >> 1])
+    if level == 0:
+        return False
+    go_back(state, level)
+    _aim_phases(state)
+    _learn(state)
+    return bool(state.counters[CONFLICTS] % _CONFLICTS_PER_RESTART) or _restart(state)
+
+
+@kernel
+def is_crowded(state: State) -> bool:
+    """Whether one more clause or decision might not fit."""
+    counters = state.counters
+    return bool(
+        counters[CLAUSES] + 2 > MOST_CLAUSES
+        or counters[LITERALS] + 2 * len(state.trail) > MOST_LITERALS
+        or counters[LEVEL] + 1 == len(state.paths)
+    )
+
+
+@kernel
+def _learn(state: State) -> None:
     """Go back to where the new clause forces a literal, and force it."""
     counters, learnt, level = state.counters, state.learnt, state.level
     counters[CONFLICTS] += 1
@@ -108,3 +140,26 @@ def _implied(state: State, choice: int, bottom: int) -> bool:
             top += 1
             stack[top] = pending
     return True
+
+
+@kernel
+def _aim_phases(state: State) -> None:
+    """Steer towards the answers that lately got furthest without a conflict."""
+    counters = state.counters
+    if counters[CONFLICTS] % _CONFLICTS_PER_TARGET == 0:
+        counters[FURTHEST] = 0
+    sound = state.marks[counters[LEVEL] - 1, 0]
+    if sound > counters[FURTHEST]:
+        counters[FURTHEST] = sound
+        for literal in state.trail[:sound]:
+            state.phase[literal >> 1] = literal
+
+
+@kernel
+def _restart(state: State) -> bool:
+    counters = state.counters
+    go_back(state, counters[LEVEL] * 0)  # a plain 0 would compile go_back a second time
+    keep = min(_CLAUSES_KEPT + counters[CONFLICTS] // 50, MOST_CLAUSES // 4)
+    if counters[LITERALS] > MOST_LITERALS // 2:
+        keep = counters[CLAUSES] // 3
+    return counters[CLAUSES] < 2 * keep or forget(state, keep)

@@ -13,15 +13,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from plantlink.solver.bundle import bundle
 from plantlink.solver.kernel import Ints, ints, kernel
 
 SHIFT = 20
 NO_LITERAL = (1 << SHIFT) - 1  # also the mask of the low bits
 LONGEST = 1 << 40  # times stay below this, so that sums of cells fit 64 bits
+SILENT = 4 * LONGEST << SHIFT  # an alarm that no path reaches
 MOST_CLAUSES = 20_000
 MOST_LITERALS = 500_000  # in all clauses together
 
 YES, OPEN, NO = 1, 0, -1
+UNFINISHED, ANSWERED, REFUTED, OUT_OF_ROOM = range(4)  # how a run ends
 # Entries of State.counters. FURTHEST is the longest recent trail without a conflict.
 LEVEL, ASSIGNED, PROPAGATED, REASONS, CLAUSES, LITERALS, CONFLICTS, FURTHEST, WORK = range(9)
 TAIL, HEAD, WEIGHT, NEXT_ALARM = range(4)  # of State.arcs
@@ -29,6 +32,7 @@ BEGIN, END, GLUE = range(3)  # of State.clauses
 LINK, BLOCKER = range(2)  # of State.watches
 
 
+@bundle
 class State(NamedTuple):
     counters: Ints
     arcs: Ints  # [literal]
@@ -53,7 +57,7 @@ class State(NamedTuple):
     learnt: Ints  # scratch
 
 
-def new_state(moves: int, choices: int) -> State:
+def new_state(moves: int, choices: int, reasons_per_event: int = 1) -> State:
     def unset(*shape: int) -> Ints:
         return np.empty(shape, dtype=np.int64)  # takes no memory until it is used
 
@@ -71,9 +75,9 @@ def new_state(moves: int, choices: int) -> State:
         marks=ints(levels, 2),
         paths=unset(levels, moves, width),
         alarms=unset(levels, moves, width),
-        rows=ints(2, width),
+        rows=ints(3, width),
         clauses=unset(MOST_CLAUSES, 3),
-        literals=unset(MOST_LITERALS + (choices + 1) * (moves + 1)),
+        literals=unset(MOST_LITERALS + (choices + 4) * (moves + 1) * reasons_per_event),
         first_watch=ints(2 * choices, fill=-1),
         watches=unset(2 * MOST_CLAUSES, 2),
         activity=np.append(np.zeros(choices), 1.0),

@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
+from plantlink.solver.bundle import bundle
 from plantlink.solver.constraints import Graph, least_parameter, new_graph, set_arc
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER, Problem
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.tour.problem import Problem
 
 ROBOT, TOO_SHORT, TOO_LONG = range(3)  # what an arc guards against
 
 
+@bundle
 class Timing(NamedTuple):
     """Workspace. After a timing, move m starts at graph.time[m] - graph.time[order[0]]."""
 
@@ -25,7 +27,7 @@ def new_timing(problem: Problem) -> Timing:
     before = ints(moves)
     before[:] = [-1 if problem.first_stay else moves - 1, *range(moves - 1)]
     least, most = problem.least.copy(), problem.most.copy()
-    return Timing(new_graph(moves), ints(3 * moves), before, least, most, ints(moves))
+    return Timing(new_graph(moves, 3 * moves), ints(3 * moves), before, least, most, ints(moves))
 
 
 @kernel

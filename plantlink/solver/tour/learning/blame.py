@@ -1,12 +1,16 @@
 """Why an answer is no schedule of its band: a few of its literals that cannot all hold."""
 
+from typing import TYPE_CHECKING
+
 from plantlink.solver.constraints import TURNS, WEIGHT, least_parameter
 from plantlink.solver.kernel import Ints
-from plantlink.solver.learning.band import Band
-from plantlink.solver.timing import ROBOT, TOO_SHORT, Timing, lay_arcs
+from plantlink.solver.tour.timing import ROBOT, TOO_SHORT, Timing, lay_arcs
+
+if TYPE_CHECKING:
+    from plantlink.solver.tour.learning.band import Band
 
 
-def blame_overflow(band: Band, order: Ints, held: Ints) -> list[int] | None:
+def blame_overflow(band: "Band", order: Ints, held: Ints) -> list[int] | None:
     """For the first move that brings a part to a full pool, if any does."""
     problem, moves = band.problem, band.problem.moves
     pool, present = problem.pool.tolist(), held.tolist()
@@ -31,7 +35,7 @@ def blame_overflow(band: Band, order: Ints, held: Ints) -> list[int] | None:
     return None
 
 
-def blame_timing(band: Band, timing: Timing, order: Ints, held: Ints) -> list[int]:
+def blame_timing(band: "Band", timing: Timing, order: Ints, held: Ints) -> list[int]:
     """For the loops of constraints that, between them, rule out every cycle time of the band."""
     problem, graph, sequence = band.problem, timing.graph, order.tolist()
     arc_count, high = lay_arcs(timing, problem.gap, order, held), band.high

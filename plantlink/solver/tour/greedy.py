@@ -6,15 +6,17 @@ Placed moves never shift, so a pass costs microseconds and thousands of cycle ti
 from typing import NamedTuple
 
 from plantlink.solver.best import Best
-from plantlink.solver.chance import new_chance, uniform
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.timing import Timing, cycle_time, new_timing
+from plantlink.solver.bundle import bundle
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.randomness import new_chance, uniform
+from plantlink.solver.tour.problem import Candidate, Problem
+from plantlink.solver.tour.timing import Timing, cycle_time, new_timing
 
 _WORK_PER_STEP = 500_000
 _RETREATS_PER_MOVE = 10
 
 
+@bundle
 class Pass(NamedTuple):
     start: Ints  # [move]: within the cycle
     after: Ints  # [move]: the next in the cycle
@@ -26,7 +28,7 @@ class Pass(NamedTuple):
 
 
 class GreedyPasses:
-    def __init__(self, problem: Problem, best: Best, seed: int) -> None:
+    def __init__(self, problem: Problem, best: Best[Candidate], seed: int) -> None:
         self._problem, self._best = problem, best
         start, after, untried, held, order = ints(5, problem.moves)
         chance, timing = new_chance(seed, stream=-1), new_timing(problem)

@@ -9,10 +9,12 @@ tightens arcs, and keeps all that was learnt.
 A part that could leave a whole cycle sooner is taken to do so: that schedule is as good.
 """
 
+from typing import Self
+
 import numpy as np
 
-from plantlink.solver.kernel import Ints, ints
-from plantlink.solver.learning import engine
+from plantlink.solver.best import Best
+from plantlink.solver.kernel import NEVER, Ints, ints
 from plantlink.solver.learning.clauses import require
 from plantlink.solver.learning.state import (
     HEAD,
@@ -22,15 +24,32 @@ from plantlink.solver.learning.state import (
     NO,
     NO_LITERAL,
     PROPAGATED,
+    REFUTED,
     SHIFT,
+    SILENT,
     TAIL,
     WEIGHT,
     go_back,
     new_state,
 )
-from plantlink.solver.problem import Problem, shorten_by_detours
+from plantlink.solver.network.trips import shorten_by_detours
+from plantlink.solver.tour.learning import engine
+from plantlink.solver.tour.learning.blame import blame_overflow, blame_timing
+from plantlink.solver.tour.problem import Candidate, Problem
+from plantlink.solver.tour.timing import cycle_time, new_timing
 
-_SILENT = 4 * LONGEST << SHIFT  # an alarm that no path reaches
+_MOST_MOVES = 100  # beyond this a conflict costs too much
+_MOST_LAPS = 2000  # choices about `held`
+
+
+def suits(problem: Problem, best: Best[Candidate]) -> bool:
+    """Whether the line is within this search's limits of size."""
+    laps = problem.least // best.lower_bound + 2
+    return (
+        2 < problem.moves <= _MOST_MOVES
+        and int(laps.clip(max=problem.capacity).sum()) <= _MOST_LAPS
+        and (best.limit + int(problem.least.max())) * 4 < LONGEST
+    )
 
 
 class Band:
@@ -56,13 +75,13 @@ class Band:
         arcs[0::2, TAIL] = arcs[1::2, HEAD] = np.concatenate([first, (self._stay - 1) % moves])
         arcs[0::2, HEAD] = arcs[1::2, TAIL] = np.concatenate([second, self._stay])
         self._refuted = bool((self._fewest > self._fullest).any())
-        self.lower_to(high)
+        self.narrow(low, high)
         for at in np.flatnonzero(np.diff(self._stay) == 0).tolist():
             stay, held = self._stay[at], self._held[at]
             self.forbid(self.at_most(stay, held) + self.at_least(stay, held + 2))
 
     def run(self, work: int) -> int:
-        return engine.REFUTED if self._refuted else engine.run(self.state, work)
+        return REFUTED if self._refuted else engine.run(self.state, work)
 
     def answer(self) -> tuple[Ints, Ints]:
         """The order and `held` that the choices spell, once all are made."""
@@ -87,13 +106,28 @@ class Band:
         clause = np.array(sorted(set(literals)), dtype=np.int64) ^ 1
         self._refuted = self._refuted or not require(self.state, clause, 0)
 
-    def follow(self, other: "Band") -> None:
+    def judge(self, best: Best[Candidate]) -> bool:
+        order, held = self.answer()
+        if (overflow := blame_overflow(self, order, held)) is not None:
+            self.forbid(overflow)
+            return True
+        timing = new_timing(self.problem)
+        cycle = cycle_time(self.problem, timing, order, held, NEVER - 1)
+        best.offer(cycle, order, held)
+        if cycle > self.high:
+            self.forbid(blame_timing(self, timing, order, held))
+        return cycle <= self.high
+
+    def follow(self, other: Self | None, best: Best[Candidate]) -> None:
         """Begin with the questions of order that mattered in a neighbouring band."""
+        if other is None:
+            return
         pairs = len(self._first)
         self.state.activity[:pairs] = other.state.activity[:pairs] / other.state.activity[-1]
         self.state.phase[:pairs] = other.state.phase[:pairs]
 
-    def lower_to(self, high: int) -> None:
+    def narrow(self, low: int, high: int) -> None:
+        """Only the top counts."""
         problem, state, stay, held = self.problem, self.state, self._stay, self._held
         self.high = high
         go_back(state, 0)
@@ -136,6 +170,6 @@ class Band:
         literal = np.lexsort((-state.arcs[:, WEIGHT], cell))
         alarm = np.clip(-state.arcs[literal, WEIGHT], -LONGEST, LONGEST) << SHIFT | literal
         first = np.diff(cell[literal], prepend=-1) != 0
-        state.arcs[literal, NEXT_ALARM] = np.roll(np.where(first, _SILENT, alarm), -1)
-        state.alarms[0] = _SILENT
+        state.arcs[literal, NEXT_ALARM] = np.roll(np.where(first, SILENT, alarm), -1)
+        state.alarms[0] = SILENT
         state.alarms[0].flat[cell[literal][first]] = alarm[first]

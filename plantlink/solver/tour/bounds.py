@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from plantlink.solver.problem import NEVER, Problem
+from plantlink.solver.kernel import NEVER
+from plantlink.solver.tour.problem import Problem
 
 
 def lower_bound(problem: Problem) -> int:

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.spread.chains import Chains, cut, has_room
-from plantlink.solver.spread.labels import (
+from plantlink.solver.bundle import bundle
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.tour.problem import Problem
+from plantlink.solver.tour.spread.chains import Chains, cut, has_room
+from plantlink.solver.tour.spread.labels import (
     COSTS,
     KIND,
     LEFT,
@@ -17,11 +18,12 @@ from plantlink.solver.spread.labels import (
     beats,
     extend,
 )
-from plantlink.solver.timing import Timing, begin_at, cycle_time, new_timing
+from plantlink.solver.tour.timing import Timing, begin_at, cycle_time, new_timing
 
 _WIDEST, _MOST_WORK = 512, 2_000_000
 
 
+@bundle
 class Beam(NamedTuple):
     """Workspace for spreads with one number of chains."""
 

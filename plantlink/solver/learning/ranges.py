@@ -2,32 +2,34 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Protocol, Self
 
 from plantlink.solver.best import Best
-from plantlink.solver.learning.band import Band
-from plantlink.solver.learning.blame import blame_overflow, blame_timing
-from plantlink.solver.learning.engine import ANSWERED, OUT_OF_ROOM, REFUTED
-from plantlink.solver.learning.state import LONGEST
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.timing import cycle_time, new_timing
+from plantlink.solver.learning.state import ANSWERED, OUT_OF_ROOM, REFUTED
 
-_MOST_MOVES = 100  # beyond this a conflict costs too much
-_MOST_LAPS = 2000  # choices about `held`
 _WORK_PER_STEP = 400_000
 _WIDEST, _NARROW = 1.2, 1.025  # of a range: its top over its bottom
 _MOST_FALSE_ANSWERS = 20
 _FADE = 10.0  # a range 10% further below the best gets a third of the turns
 
 
-def suits(problem: Problem, best: Best) -> bool:
-    """Whether the line is within this search's limits of size."""
-    laps = problem.least // best.lower_bound + 2
-    return (
-        2 < problem.moves <= _MOST_MOVES
-        and int(laps.clip(max=problem.capacity).sum()) <= _MOST_LAPS
-        and (best.limit + int(problem.least.max())) * 4 < LONGEST
-    )
+class Band(Protocol):
+    """The question whether a range of cycle times holds a schedule."""
+
+    low: int
+    high: int
+
+    def run(self, work: int) -> int: ...
+
+    def narrow(self, low: int, high: int) -> None: ...
+
+    def follow(self, other: Self | None, best: Best[Any]) -> None:
+        """Take hints from a neighbouring band, and from the best result."""
+
+    def judge(self, best: Best[Any]) -> bool:
+        """Time the answer and offer it. If it is no schedule of this band, forbid it."""
 
 
 @dataclass(eq=False)
@@ -43,7 +45,7 @@ class Range:
 class OpenRanges:
     """The cycle times that are neither ruled out nor beaten, lowest first. Threads share it."""
 
-    def __init__(self, best: Best) -> None:
+    def __init__(self, best: Best[Any]) -> None:
         self._best, self._lock = best, threading.Lock()
         self._ranges = [Range(best.lower_bound, best.limit)]
 
@@ -92,9 +94,10 @@ class OpenRanges:
 class LearningSearch:
     """From the lowest range up it raises the bound. Otherwise it looks for a better schedule."""
 
-    def __init__(self, problem: Problem, best: Best, ranges: OpenRanges, *, lowest: bool) -> None:
-        self._problem, self._best, self._ranges, self._lowest = problem, best, ranges, lowest
-        self._timing = new_timing(problem)
+    def __init__(
+        self, ask: Callable[[int, int], Band], best: Best[Any], ranges: OpenRanges, *, lowest: bool
+    ) -> None:
+        self._ask, self._best, self._ranges, self._lowest = ask, best, ranges, lowest
         self._last: Band | None = None
 
     def step(self) -> bool:
@@ -102,11 +105,10 @@ class LearningSearch:
         if taken is None:
             return False  # whoever holds the last ranges goes on with them
         if taken.band is None:
-            taken.band = Band(self._problem, taken.low, taken.high)
-            if self._last:
-                taken.band.follow(self._last)
+            taken.band = self._ask(taken.low, taken.high)
+            taken.band.follow(self._last, self._best)
         elif taken.high < taken.band.high:
-            taken.band.lower_to(taken.high)
+            taken.band.narrow(taken.low, taken.high)
         self._last = band = taken.band
         taken.steps += 1
         outcome = band.run(_WORK_PER_STEP)
@@ -114,19 +116,8 @@ class LearningSearch:
             self._ranges.close(taken)
             return True
         if outcome == ANSWERED:
-            self._judge(taken, band)
+            taken.false_answers += not band.judge(self._best)
         elif outcome == OUT_OF_ROOM:
             taken.band = None
         self._ranges.give_back(taken)
         return True
-
-    def _judge(self, taken: Range, band: Band) -> None:
-        order, held = band.answer()
-        if (overflow := blame_overflow(band, order, held)) is not None:
-            band.forbid(overflow)
-            return
-        cycle = cycle_time(self._problem, self._timing, order, held, NEVER - 1)
-        self._best.offer(cycle, order, held)
-        if cycle > band.high:
-            band.forbid(blame_timing(band, self._timing, order, held))
-            taken.false_answers += 1

@@ -5,9 +5,9 @@ least times between those: [a, b] from chain a's latest move to chain b's, with 
 the start of the cycle, and a second half of columns to the first moves.
 """
 
-from plantlink.solver.kernel import Ints, kernel
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.spread.chains import Chains
+from plantlink.solver.kernel import NEVER, Ints, kernel
+from plantlink.solver.tour.problem import Problem
+from plantlink.solver.tour.spread.chains import Chains
 
 # Columns of a label. LEFT is loaded time to come. Labels of one KIND have made the same moves and
 # the same last one, and RIVAL links them. From COSTS on, each chain has three times.

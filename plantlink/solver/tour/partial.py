@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plantlink.solver.bundle import bundle
 from plantlink.solver.constraints import least_parameter
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.problem import NEVER, Problem
-from plantlink.solver.timing import Timing, begin_at, lay_arcs, new_timing, spare_places
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.tour.problem import Problem
+from plantlink.solver.tour.timing import Timing, begin_at, lay_arcs, new_timing, spare_places
 
 
+@bundle
 class Partial(NamedTuple):
     size: Ints  # [0]: how many moves `order` holds
     order: Ints  # in the order of execution, from any move on

@@ -5,10 +5,12 @@ A sequence interleaves the chains. The stay between one chain and the next spans
 
 from typing import NamedTuple
 
-from plantlink.solver.kernel import Ints, kernel
-from plantlink.solver.problem import NEVER, Problem
+from plantlink.solver.bundle import bundle
+from plantlink.solver.kernel import NEVER, Ints, kernel
+from plantlink.solver.tour.problem import Problem
 
 
+@bundle
 class Chains(NamedTuple):
     held: Ints
     home: Ints  # [move]: the robot's least time from it to the next cycle's first move

@@ -6,9 +6,10 @@ Begun from move 0 alone it is exact. Begun from a ruined sequence it is that seq
 from typing import NamedTuple
 
 from plantlink.solver.best import Best
-from plantlink.solver.chance import new_chance, uniform
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.partial import (
+from plantlink.solver.bundle import bundle
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.randomness import new_chance, uniform
+from plantlink.solver.tour.partial import (
     Partial,
     copy_out,
     new_partial,
@@ -16,7 +17,7 @@ from plantlink.solver.partial import (
     put_in,
     take_out,
 )
-from plantlink.solver.problem import NEVER, Problem
+from plantlink.solver.tour.problem import Candidate, Problem
 
 DEPTH, LIMIT, FOUND = range(3)  # of Tree.state
 MOVE, LOW, STILL_TO_ADD, LAPS, LAST_LAPS, COUNT, PLACED = range(7)  # of Tree.levels
@@ -25,6 +26,7 @@ RANK, CYCLE, PLACE, LAG = range(4)  # of Tree.choices
 _WORK_PER_STEP = 300_000
 
 
+@bundle
 class Tree(NamedTuple):
     """The search, kept in arrays so that it can stop and go on. A level adds one move.
 
@@ -55,7 +57,7 @@ def new_tree(problem: Problem, chance: Ints) -> Tree:
 class InsertionSearch:
     """Tries every sequence that could beat the best, and so ends in a proof."""
 
-    def __init__(self, problem: Problem, best: Best) -> None:
+    def __init__(self, problem: Problem, best: Best[Candidate]) -> None:
         self._problem, self._best = problem, best
         self._tree = tree = new_tree(problem, new_chance(0))
         put_in(tree.partial, 0, 0, 0)

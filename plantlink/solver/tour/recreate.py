@@ -5,18 +5,20 @@ import random
 from typing import NamedTuple
 
 from plantlink.solver.best import Best
-from plantlink.solver.chance import below, new_chance, uniform
-from plantlink.solver.elite import Elite
-from plantlink.solver.insertion import FOUND, MOVE, Tree, begin, new_tree, search
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.partial import put_in, take_out
-from plantlink.solver.problem import NEVER, Problem
+from plantlink.solver.bundle import bundle
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.randomness import below, new_chance, uniform
+from plantlink.solver.tour.elite import Elite
+from plantlink.solver.tour.insertion import FOUND, MOVE, Tree, begin, new_tree, search
+from plantlink.solver.tour.partial import put_in, take_out
+from plantlink.solver.tour.problem import Candidate, Problem
 
 _WORK_PER_STEP = 500_000
 _WORK_PER_MOVE = 3000  # for one repair
 _FEWEST_RUINED, _MOST_RUINED = 3, 9
 
 
+@bundle
 class Walk(NamedTuple):
     cycles: Ints  # of the current sequence, and of the best of this walk
     order: Ints
@@ -30,7 +32,7 @@ class RuinAndRecreate:
     """Short walks from good sequences. Heat is the share by which a walk may let the cycle grow."""
 
     def __init__(
-        self, problem: Problem, best: Best, elite: Elite, seed: int, stream: int = 0
+        self, problem: Problem, best: Best[Candidate], elite: Elite, seed: int, stream: int = 0
     ) -> None:
         self._problem, self._best, self._elite = problem, best, elite
         self._random = random.Random(f"{seed}/{stream}/walks")

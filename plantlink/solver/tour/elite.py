@@ -5,9 +5,9 @@ import threading
 from collections import Counter
 from typing import NamedTuple
 
-from plantlink.solver.best import Best, Candidate
-from plantlink.solver.kernel import Ints
-from plantlink.solver.problem import NEVER
+from plantlink.solver.best import Best
+from plantlink.solver.kernel import NEVER, Ints
+from plantlink.solver.tour.problem import Candidate
 
 _SIZE = 40
 _WEAR = 0.01  # each use makes a sequence count as this much longer
@@ -22,7 +22,7 @@ class _Member(NamedTuple):
 class Elite:
     """One sequence for each cycle time, which keeps them apart. Threads share it."""
 
-    def __init__(self, best: Best) -> None:
+    def __init__(self, best: Best[Candidate]) -> None:
         self._best, self._lock = best, threading.Lock()
         self._members: dict[int, _Member] = {}
         self._uses: Counter[int] = Counter()  # by cycle: a worn-out member may be found again

@@ -9,12 +9,12 @@ from collections import Counter
 
 import numpy as np
 
-from plantlink.solver.best import Best, Candidate
-from plantlink.solver.elite import Elite, parts_in
+from plantlink.solver.best import Best
 from plantlink.solver.kernel import Ints, ints
-from plantlink.solver.problem import Problem
-from plantlink.solver.spread.beam import Beam, decode, new_beam, widest
-from plantlink.solver.timing import begin_at
+from plantlink.solver.tour.elite import Elite, parts_in
+from plantlink.solver.tour.problem import Candidate, Problem
+from plantlink.solver.tour.spread.beam import Beam, decode, new_beam, widest
+from plantlink.solver.tour.timing import begin_at
 
 _WORK_DRAWING, _WORK_RECUTTING = 180_000, 60_000  # in one step
 _WORK_PER_TRY = 10_000  # besides the decoding
@@ -27,7 +27,7 @@ _MOST_REMEMBERED = 200_000
 
 class SpreadSearch:
     def __init__(
-        self, problem: Problem, best: Best, elite: Elite, seed: int, stream: int = 0
+        self, problem: Problem, best: Best[Candidate], elite: Elite, seed: int, stream: int = 0
     ) -> None:
         self._problem, self._best, self._elite = problem, best, elite
         self._random = random.Random(f"{seed}/{stream}")

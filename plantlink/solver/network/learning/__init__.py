@@ -1,0 +1,1 @@
+"""The learning search over robots and laps, for any line."""
