@@ -152,7 +152,8 @@ class _Planner:
 
     def _goals(self, tracks: Tracks, demand: Demand, variant: _Variant) -> dict[int, Span] | None:
         """Who has to go where, in the order of leaving. None if that is out of a robot's reach."""
-        rail, goals = self._traffic.rail, {}
+        rail = self._traffic.rail
+        goals: dict[int, Span] = {}
         for side in SIDES:
             span, pushed = demand.span, []
             for robot in range(demand.robot + side, len(tracks) if side > 0 else -1, side):

@@ -26,6 +26,7 @@ class Stint(NamedTuple):
     before: "Stint | None" = None
     cause: int | None = None  # the demand that a leg was planned for; None if it cannot change
     to_source: bool = False
+    is_claim: bool = True
 
     def history(self) -> Iterator["Stint"]:
         """Newest first."""
@@ -65,7 +66,7 @@ class Traffic:
     def leg(self, track: Stint, start_ms: int, goal: Span) -> Stint:
         longest = max(goal[1] - track.goal[0], track.goal[1] - goal[0])
         busy_ms = self.rail.empty.run_ms(longest) + self.rail.delay_ms if longest else 0
-        return Stint(start_ms, start_ms + busy_ms, track.goal, goal, track)
+        return Stint(start_ms, start_ms + busy_ms, track.goal, goal, track, is_claim=False)
 
     def overlap(self, span: Span, side: int, neighbour: Span) -> float:
         """By how much the neighbour on that side is too close."""
@@ -95,7 +96,14 @@ class Traffic:
                         start_ms = max(start_ms, vacated_ms - self._passing_ms(first, last, at))
         return start_ms
 
-    def clear(self, tracks: Sequence[Stint], robot: int, since_ms: float, haste_ms: int) -> bool:
+    def clear(
+        self,
+        tracks: Sequence[Stint],
+        robot: int,
+        since_ms: int,
+        haste_ms: int,
+        until_ms: float = math.inf,
+    ) -> bool:
         """Whether a robot keeps clear of its neighbours, but for so much time of travel."""
         least = self.rail.clearance - haste_ms * self._speed - 10 * _TOUCHING
         for side in SIDES:
@@ -107,7 +115,7 @@ class Traffic:
                     if -max(other[2:]) - max(own[2:]) >= least:
                         continue
                     begin_ms = max(own.begin_ms, other.begin_ms, since_ms)
-                    end_ms = min(own.end_ms, other.end_ms)
+                    end_ms = min(own.end_ms, other.end_ms, until_ms)
                     if begin_ms < end_ms and self._closest(own, other, begin_ms, end_ms) < least:
                         return False
         return True
