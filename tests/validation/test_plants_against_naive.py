@@ -1,0 +1,83 @@
+import random
+from collections import Counter
+
+import pytest
+
+from plantlink.validation import changeover, move_table, validate
+from tests import naive
+from tests.validation.plant_cases import (
+    packed_schedule,
+    plant_case,
+    with_damaged_leg,
+    with_damaged_move,
+)
+
+LOOKS = 2000
+
+
+def agrees(line, schedule):
+    """Compare with the plain rules. Between two of their looks, robots can only get so far."""
+    verdict = validate(line, schedule)
+    kinds = {violation.kind for violation in verdict.violations}
+    if not (naive.keeps_times(line, schedule) and naive.legs_fit(line, schedule)):
+        assert not verdict.valid
+    elif shared := [rail for rail in line.rails.values() if rail.shared]:
+        seen = min(naive.smallest_distance(line, schedule, rail, looks=LOOKS) for rail in shared)
+        fastest = max(max(robot.speed, robot.loaded_speed or 0) for robot in line.fleet)
+        jumps = any(move.recipe.route[move.step].move_ms for move in line.transfers)
+        assert kinds <= {"collision"}
+        assert verdict.smallest_distance <= seen + 1e-6
+        assert jumps or verdict.smallest_distance >= seen - fastest * schedule.cycle_ms / LOOKS / 500
+        assert verdict.valid or verdict.smallest_distance < line.clearance - 0.001
+        assert not verdict.valid or seen >= line.clearance - 0.0061
+        assert verdict.valid or not naive.is_valid(line, schedule)
+    else:
+        assert verdict.valid
+    return kinds or {"valid"}
+
+
+def test_the_verdict_equals_the_naive_check():
+    rng, seen = random.Random(0), Counter()
+    for _ in range(170):
+        line, schedule = plant_case(rng)
+        seen.update(agrees(line, schedule))
+        seen.update(agrees(line, with_damaged_move(rng, line, schedule)))
+        if schedule.legs:
+            seen.update(agrees(line, with_damaged_leg(rng, line, schedule)))
+    kinds = "valid too_short too_long station_full robot_late buffer_too_slow shuttle_away"
+    kinds += " no_carrier collision out_of_range leg_missing leg_late"
+    assert all(seen[kind] > 1 for kind in kinds.split()), seen
+
+
+def valid_cases(rng, count, robots=None):
+    while count:
+        line, schedule = plant_case(rng, robots)
+        if naive.keeps_times(line, schedule):
+            count -= 1
+            yield line, schedule
+
+
+def with_delay(line, delay_ms):
+    return line.replace(robots=[r.model_copy(update={"delay_ms": delay_ms}) for r in line.robots])
+
+
+def test_the_largest_delay_is_survived_and_a_millisecond_more_is_not():
+    above_0 = 0
+    for line, schedule in valid_cases(random.Random(1), 40):
+        largest_ms = validate(line, schedule).largest_delay_ms
+        above_0 += largest_ms > 0
+        assert agrees(with_delay(line, largest_ms), schedule) == {"valid"}
+        assert agrees(with_delay(line, largest_ms + 1), schedule) != {"valid"}
+    assert above_0 > 5
+
+
+@pytest.mark.parametrize("robots", [2, 3])
+def test_robots_get_from_one_table_to_another_without_touching(robots):
+    rng, tried = random.Random(robots), 0
+    for line, schedule in valid_cases(rng, 25, robots):
+        if other := packed_schedule(rng, line):
+            tried += 1
+            result = changeover(line, move_table(line, other), move_table(line, schedule))
+            assert result.valid
+            assert not [risk for risk in result.risks if risk.robots]
+    assert tried > 8
