@@ -33,12 +33,13 @@ class Clock:
         news, self.news = self.news, self.wall.event()
         news.succeed()
 
+    def towards(self, clock_ms: int) -> simpy.Event | None:
+        """What to wait for next, or None once it is that time and the clock runs."""
+        if self.stopped_at_ms is not None:
+            return self.news
+        remaining_ms = clock_ms + self.behind_ms - self.wall.now
+        return simpy.Timeout(self.wall, remaining_ms) if remaining_ms > 0 else None
+
     def until(self, clock_ms: int) -> Process:
-        wall = self.wall
-        while True:
-            if self.stopped_at_ms is not None:
-                yield self.news
-            elif (remaining_ms := clock_ms + self.behind_ms - wall.now) > 0:
-                yield simpy.Timeout(wall, remaining_ms)
-            else:
-                return
+        while event := self.towards(clock_ms):
+            yield event

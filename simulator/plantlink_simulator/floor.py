@@ -26,7 +26,7 @@ class Load:
     arrival_ms: int
     target: int = 0  # the station chosen for it while it is carried
     spoiled: bool = False
-    settled: bool = True  # last moved by a cycle, not by a changeover
+    moved_by: Program | None = None  # last
     earlier: tuple[Plant, ...] = ()  # whose windows it may keep, since changeovers
 
 
@@ -37,6 +37,7 @@ class Floor:
         self.plant = plant
         self.feeding = Feeding(Table(0, 0, ()), plant, 0)
         self.good = self.scrapped = 0
+        self.members_differ = False  # a load may lie in a station that the table does not use
         self.loads: dict[int, Load] = {}  # by number, in the order of feeding
         self.carriers: dict[int, Load] = {}  # by the number of the load that they came back with
         self.in_station: Counter[int] = Counter()
@@ -56,6 +57,7 @@ class Floor:
         """Loads in the line may keep the windows of the table that they ran on so far."""
         for load in (*self.loads.values(), *self.carriers.values()):
             load.earlier += (self.feeding.plant,)
+        self.members_differ = changing and bool(feeding.table.unavailable)
         self.feeding = feeding
         feeding.begin(zero, changing=changing)
         self.dismiss_carriers()
@@ -86,21 +88,13 @@ class Floor:
 
     def sources(self, job: MoveJob, number: int) -> Pool:
         """Where a move may find its load: also in a tank that went out of service since."""
-        load = self.carriers.get(number - job.carrier) if job.carrier else self.loads.get(number)
-        if load is None or load.members == job.sources:
-            return job.sources
-        there = job.carrier or load.step + (load.station is None) == job.step
-        fits = there and self._pool(load, load.station is None)[0] == self._pool(job)[0]
-        return tuple(sorted({*load.members, *job.sources})) if fits else job.sources
+        load = self._awaited(job, number)
+        return tuple(sorted({*load.members, *job.sources})) if load else job.sources
 
     def station_of(self, job: MoveJob, number: int) -> int:
         """Where a robot goes for a move."""
-        load = self.carriers.get(number - job.carrier) if job.carrier else self.loads.get(number)
-        if load and load.station in self._pool(job) and (job.carrier or load.step == job.step):
-            return load.station or 0
-        if load and load.station is None and load.target in self._pool(job):
-            return load.target
-        return job.sources[0]
+        load = self._awaited(job, number)
+        return (load.station or load.target) if load else job.sources[0]
 
     def target_of(self, load: Load) -> int:
         """The station chosen for a carried load, or the first with a place if that has none."""
@@ -168,6 +162,14 @@ class Floor:
         lying = (load for load in self.loads.values() if load.station)
         found = (self._breach(load, self._window(load)) for load in lying)
         return tuple(violation for violation in found if violation and violation.kind == "too_long")
+
+    def _awaited(self, job: MoveJob, number: int) -> Load | None:
+        """The load or carrier of a move, if it lies at that step or is being carried there."""
+        load = self.loads.get(number - job.carrier) or self.carriers.get(number - job.carrier)
+        if load is None or load.members[0] not in self._pool(job):
+            return None
+        step = len(self.plant.recipes[load.recipe].steps) - 1 if job.carrier else job.step
+        return load if load.step + (load.station is None) == step else None
 
     def _fetch(self, job: MoveJob, number: int) -> Load | None:
         load = self.loads.get(number)
@@ -287,8 +289,8 @@ class Floor:
     def _places(self, members: Pool) -> int:
         return sum(self.plant.stations[station].places for station in members)
 
-    def _pool(self, of: Load | MoveJob, ahead: int = 0) -> Pool:
-        return self.plant.recipes[of.recipe].steps[of.step + ahead].pool
+    def _pool(self, of: Load | MoveJob) -> Pool:
+        return self.plant.recipes[of.recipe].steps[of.step].pool
 
     def _about(self, load: Load, kind: Kind, amount_ms: int) -> Violation:
         return self._violation(kind, load.number, load.recipe, load.step, amount_ms)

@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from plantlink_simulator.motion import Drive, Span
+from plantlink_simulator.motion import Drive, Span, hull
 
 Pool = tuple[int, ...]  # station numbers in rising order
 Window = tuple[int, int | None]  # least and most dwell
@@ -59,6 +59,7 @@ class Carry(NamedTuple):
     lift_ms: int  # the shortest; 0, like `lower_ms`, if the two exceed a measured move
     lower_ms: int
     measured: bool
+    span: Span
 
 
 class Trip(NamedTuple):
@@ -188,7 +189,8 @@ class Plant:
         if lift_ms + lower_ms > needed_ms:
             lift_ms = lower_ms = 0
         stops = rail.stop(sources), rail.stop(targets)
-        return Carry(*stops, needed_ms, lift_ms, lower_ms, measured_ms is not None)
+        span = hull(stops[0].span, stops[1].span)
+        return Carry(*stops, needed_ms, lift_ms, lower_ms, measured_ms is not None, span)
 
     def _recipe(self, entry: Entry, numbers: Mapping[str, int]) -> Recipe:
         steps = []

@@ -5,7 +5,7 @@ counts as being anywhere that it could be: at any member of a pool, and on time 
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from plantlink_simulator.clock import Clock, Process
 from plantlink_simulator.floor import Floor, Load
@@ -20,15 +20,17 @@ Lateness = Callable[[int], int]  # how much longer this robot's next move or tri
 _Place = int | float  # a station's number, or a position between stations
 
 
-class _Ride(NamedTuple):
+@dataclass(slots=True)
+class _Ride:
     """What the robot really does now, by its own clock."""
 
     origin: _Place
     goal: _Place
-    start_ms: int
-    end_ms: int
     drive: Drive
-    standing_ms: tuple[float, int] = (0, 0)  # at its start and at its end
+    start_ms: int = 0
+    end_ms: int = 0
+    before_ms: float = 0  # that it stands at the origin
+    after_ms: int = 0  # and at the goal
 
 
 class Robot:
@@ -47,7 +49,7 @@ class Robot:
         rail = self.rail
         pool = floor.plant.recipes[1].steps[0].pool
         home = pool[0] if pool[0] in rail.places else min(rail.places)
-        self._ride = _Ride(home, home, 0, 0, rail.empty)
+        self._ride = _Ride(home, home, rail.empty)
         self._stop = rail.stop((home,))  # where the ride ends, for any member
         self._load: Load | None = None
         self._served: tuple[Pool, int] = (), 0  # the stations that it was last at, and until when
@@ -68,35 +70,40 @@ class Robot:
             number, due_ms = turn.base + job.offset, turn.start_ms + job.start_ms
             if self._heading != (number, job.step):
                 self._head_for(job, number, due_ms)
-            yield from clock.until(max(due_ms, self._ready_ms))
+            start_ms = max(due_ms, self._ready_ms, clock.now_ms)
+            while event := clock.towards(start_ms):
+                yield event
             if not job.step:
                 yield clock.wall.timeout(0)  # a carrier that others let go just now is free
-            lateness_ms = self._start_move(job, number, due_ms)
-            yield from clock.until(self._ride.end_ms)
+            lateness_ms = self._start_move(job, number, due_ms, start_ms)
+            if self._load:
+                self._load.moved_by = program
+            while event := clock.towards(self._ride.end_ms):
+                yield event
             self._served = job.targets, self._ride.end_ms
             if load := self._load:
-                load.settled = program.stage == "cycle"
-                self._load, station = None, self._floor.lower(load, lateness_ms)
-                if station != self._ride.goal:
-                    self._ride = self._ride._replace(goal=station)
+                self._load, self._ride.goal = None, self._floor.lower(load, lateness_ms)
         onward = program.onward.get(self.number)
         if onward and (turn.following is None or turn.following.program.stage == "cycle"):
-            number = turn.base + onward.offset
+            number, due_ms = turn.base + onward.offset, turn.start_ms + onward.start_ms
             if self._heading != (number, onward.step):
-                self._head_for(onward, number, turn.start_ms + onward.start_ms)
+                self._head_for(onward, number, due_ms)
+            if self._ready_ms > due_ms:
+                yield from clock.until(self._ready_ms)
+                self._tell_lateness(onward, number, due_ms)
         yield from clock.until(max(turn.end_ms, self._ride.end_ms))
 
     def put(self, position: float) -> None:
         """It is known to stand exactly here."""
         self._across = self.state().across
-        self._ride = _Ride(float(position), float(position), 0, 0, self.rail.empty)
+        self._ride = _Ride(float(position), float(position), self.rail.empty)
         self._stop, self._served, self._heading = Stop((position, position)), ((), 0), None
         self._occupy(Motion.resting(self._stop.span))
 
     def way_to_start_ms(self, first: MoveJob, number: int, *, built_there: bool) -> int:
         """How long a robot alone on its rail needs to reach its first move on an empty line."""
         if built_there:
-            self._ride = _Ride(first.sources[0], first.sources[0], 0, 0, self.rail.empty)
+            self._ride = _Ride(first.sources[0], first.sources[0], self.rail.empty)
             self._stop = self.rail.stop(first.sources)
         if built_there or (self._heading and self._stop.members == first.sources):
             self._heading = number, first.step
@@ -111,7 +118,7 @@ class Robot:
             for place in (ride.origin, goal)
         )
         elapsed_ms, whole = self._clock.now_ms - ride.start_ms, ride.end_ms - ride.start_ms
-        leave_ms, travel_ms = ride.standing_ms[0], whole - sum(ride.standing_ms)
+        leave_ms, travel_ms = ride.before_ms, whole - ride.before_ms - ride.after_ms
         position, across = (
             position_at(drive.within(b - a, travel_ms).path(a, b, leave_ms), elapsed_ms)
             for drive, a, b in zip((ride.drive, rail.across), here, there, strict=True)
@@ -124,59 +131,58 @@ class Robot:
         carried = (load.number - self._floor.feeding.zero, load.serial) if load else (None, None)
         return RobotState(source, target, progress, *carried, position, across)
 
-    def _start_move(self, job: MoveJob, number: int, due_ms: int) -> int:
+    def _start_move(self, job: MoveJob, number: int, due_ms: int, now_ms: int) -> int:
         """Without its load, the robot makes the same move empty. Returns its lateness."""
-        floor, now_ms, who = self._floor, self._clock.now_ms, (self.number,)
+        floor, robot = self._floor, self._floor.plant.robots[self.number]
         if now_ms > due_ms:
-            self.late_at_ms = now_ms
-            awaited = number if number in floor.loads or floor.feeding.wants(number) else None
-            floor.report("robot_late", job, awaited, now_ms - due_ms, robots=who)
-        carry = floor.plant.carry(job.recipe, job.step, floor.sources(job, number), job.targets)
-        source = floor.station_of(job, number) if len(carry.source.members) > 1 else job.sources[0]
+            self._tell_lateness(job, number, due_ms)
+        sources = floor.sources(job, number) if floor.members_differ else job.sources
+        carry = floor.plant.carry(job.recipe, job.step, sources, job.targets)
+        source = floor.station_of(job, number) if len(sources) > 1 else sources[0]
         lateness_ms = self._lateness(self.number)
-        self._load = floor.lift(job, number, lateness_ms)
+        load = self._load = floor.lift(job, number, lateness_ms)
+        time_ms = job.duration_ms + lateness_ms
         if (lacking_ms := carry.needed_ms - job.duration_ms) > 0:
-            floor.report(
-                "move_too_fast", job, number if self._load else None, lacking_ms, robots=who
-            )
-        time_ms = max(carry.needed_ms, job.duration_ms) + lateness_ms
-        robot, standing_ms = floor.plant.robots[self.number], (carry.lift_ms, carry.lower_ms)
-        self._ride = _Ride(
-            source, job.targets[0], now_ms, now_ms + time_ms, robot.rail.loaded, standing_ms
-        )
+            floor.report("move_too_fast", job, load and number, lacking_ms, robots=(self.number,))
+            time_ms += lacking_ms
+        times_ms = now_ms, now_ms + time_ms, carry.lift_ms, carry.lower_ms
+        self._ride = _Ride(source, job.targets[0], robot.rail.loaded, *times_ms)
         self._stop, self._heading = carry.target, None
-        (low, high), source_span, target_span = robot.range, carry.source.span, carry.target.span
-        if (
-            self.traffic
-            or low > min(source_span[0], target_span[0])
-            or high < max(source_span[1], target_span[1])
-        ):
+        if self.traffic or carry.span[0] < robot.range[0] or carry.span[1] > robot.range[1]:
             self._occupy(_loaded(carry, robot.loaded, time_ms))
         return lateness_ms
 
+    def _tell_lateness(self, job: MoveJob, number: int, due_ms: int) -> None:
+        floor, now_ms = self._floor, self._clock.now_ms
+        if self.late_at_ms != now_ms:
+            self.late_at_ms = now_ms
+            awaited = number if number in floor.loads or floor.feeding.wants(number) else None
+            floor.report("robot_late", job, awaited, now_ms - due_ms, robots=(self.number,))
+
     def _head_for(self, job: MoveJob, number: int, due_ms: int, *, by_leg: bool = False) -> None:
         """Set off empty to where a move starts."""
-        floor, rail, now_ms = self._floor, self.rail, self._clock.now_ms
-        stop, station = rail.stop(floor.sources(job, number)), floor.station_of(job, number)
-        if self.traffic and not self._served[0] and self._stop.members == stop.members[:1]:
-            self._heading, self._ready_ms = (number, job.step), now_ms  # it has started there
+        floor, rail, now_ms, here = self._floor, self.rail, self._clock.now_ms, self._stop
+        sources = floor.sources(job, number) if floor.members_differ else job.sources
+        station = floor.station_of(job, number) if len(sources) > 1 else sources[0]
+        stop, (served, since_ms) = rail.stop(sources), self._served
+        self._heading = number, job.step
+        if self.traffic and not served and here.members == sources[:1]:
+            self._ready_ms = now_ms  # it has started there
             return
-        lateness_ms = self._lateness(self.number)
+        if not self.traffic:
+            served, since_ms = here.members, now_ms
+        trip, lateness_ms = rail.trip(served, sources), self._lateness(self.number)
+        self._ready_ms = since_ms + trip.time_ms(lateness_ms)
         if self.traffic:
             pool = floor.plant.recipes[job.recipe].steps[job.step].pool
-            here = self._stop
             there = max(abs(a - b) for a, b in zip(here.span, stop.span, strict=True)) < TICK
             if not (by_leg or there or (here.members and here.members[0] in pool)):
                 floor.report("leg_missing", job, None, 0, robots=(self.number,))
             self._drive(stop, station, rail.empty, 0, lateness_ms)
-        served, since_ms = self._served if self.traffic else (self._stop.members, now_ms)
-        trip = rail.trip(served, stop.members)  # a gantry also has to get across
-        self._ready_ms = since_ms + trip.time_ms(lateness_ms)
-        if self.traffic:
-            self._ready_ms = max(self._ready_ms, self._ride.end_ms)
+            self._ready_ms = max(self._ready_ms, self._ride.end_ms)  # across may take the longer
         else:
-            self._ride = _Ride(self._ride.goal, station, now_ms, self._ready_ms, rail.empty)
-        self._stop, self._heading = stop, (number, job.step)
+            self._ride = _Ride(self._ride.goal, station, rail.empty, now_ms, self._ready_ms, 0, 0)
+        self._stop = stop
         if served:
             self._observer.travelled(job, trip, due_ms - since_ms, due_ms - self._ready_ms)
 
@@ -204,7 +210,7 @@ class Robot:
             self._across = self.rail.places[origin][1]
         moves = longest > TICK / 2 + 1e-9
         time_ms = whole_ms(pause_ms + drive.exact_ms(longest)) + late_ms if moves else 0
-        self._ride = _Ride(origin, goal, now_ms, now_ms + time_ms, drive, (pause_ms, 0))
+        self._ride = _Ride(origin, goal, drive, now_ms, now_ms + time_ms, pause_ms)
         leave_ms = pause_ms, pause_ms + late_ms
         trip = Motion.trip(drive, self._stop.span, to.span, leave_ms, time_ms)
         self._occupy(trip if moves else Motion.resting(to.span))

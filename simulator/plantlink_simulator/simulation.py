@@ -202,8 +202,9 @@ class Simulation:
             floor.dismiss_carriers()
             self._observer.gave_up(waiting.table.id, cause)
             return None
-        # What the last changeover put down has not stayed as long as the active table says.
-        if not all(load.settled for load in (*floor.loads.values(), *floor.carriers.values())):
+        # What the active table has not yet moved has not stayed as long as that table says.
+        held = (*floor.loads.values(), *floor.carriers.values())
+        if any(load.moved_by is not self._cycle for load in held):
             return None
         self._activate(waiting, base, changing=True)
         program = changeover_of(floor.plant, waiting.table, change, with_legs=self._motion)

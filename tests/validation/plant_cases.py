@@ -22,7 +22,11 @@ def packed_schedule(rng, line):
         options = []
         for robot in move.robots:
             apart = [
-                (start_ms, _apart_ms(line, other, by, move, robot), _apart_ms(line, move, robot, other, by))
+                (
+                    start_ms,
+                    _apart_ms(line, other, by, move, robot),
+                    _apart_ms(line, move, robot, other, by),
+                )
                 for other, by, start_ms in placed
             ]
             apart = [entry for entry in apart if entry[1] is not None]
@@ -42,7 +46,9 @@ def packed_schedule(rng, line):
 
 def timed(line, cycle_ms, placed, rng):
     """From each transfer's robot and start. A dwell is the shortest that the times allow."""
-    ends_ms = [start + move.duration_ms for move, (_, start) in zip(line.transfers, placed, strict=True)]
+    ends_ms = [
+        start + move.duration_ms for move, (_, start) in zip(line.transfers, placed, strict=True)
+    ]
     returning = [move.number for move in line.transfers if move.is_last]
     rng.shuffle(returning)
     moves = []

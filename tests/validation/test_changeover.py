@@ -2,7 +2,10 @@ import random
 
 import pytest
 
-from plantlink.validation import changeover, move_table, validate
+from plantlink.model import LegRow, Row, Transition
+from plantlink.model.verdict import Changeover, Verdict
+from plantlink.validation import Rejected, ValidatedTable, changeover, move_table, validate
+from tests.lines import example_schedule, load
 from tests.validation.plain_line import bath_line, bath_schedule
 from tests.validation.schedules import tight_case
 
@@ -66,3 +69,98 @@ def test_a_changeover_spoils_nothing_that_the_tables_alone_do_not():
 def test_the_gain_in_words(cycle, words):
     new = move_table(LINE, bath_schedule(cycle=cycle, extra_cycles=1))
     assert changeover(LINE, SLOW, new).sentences[0] == f"Output {words}."
+
+
+NARROW = bath_line(low=100, high=120, capacity=2)  # too short for SLOW
+
+
+def taking_out(lift_at, loads=1):
+    """The last old load has then stayed `lift_at` + 88 s. Nothing is fed."""
+    times = {"start_ms": lift_at * 1000, "duration_ms": 12_000}
+    out = Row(step=1, source=2, target=3, lag=0, part=-1, **times)
+    return Transition(length_ms=(lift_at + 16) * 1000, loads=loads, rows=(out,))
+
+
+def gate(transition, follows=SLOW, **more):
+    schedule = bath_schedule(cycle=70, extra_cycles=1)
+    return ValidatedTable(NARROW, schedule, follows=follows, transition=transition, **more)
+
+
+def test_only_loads_that_are_there_and_still_have_the_step_ahead_are_at_risk():
+    def spoiled(**state):
+        return [load.part for load in changeover(NARROW, SLOW, FAST, **state).spoiled]
+
+    assert spoiled() == [-2, -1]
+    assert spoiled(loads=1) == spoiled(loads=[-1]) == [-1]
+    assert spoiled(loads=[-2]) == [-2]
+    assert spoiled(loads=0) == []
+    assert spoiled(phase_ms=50_000) == [-1]  # the other is on its way out
+
+
+def test_a_transition_has_its_cost_its_start_and_the_loads_that_it_comes_too_late_for():
+    validated = gate(taking_out(25), phase_ms=30_000)
+    result = validated.changeover
+    assert (validated.follows, validated.table.transition) == (SLOW, taking_out(25))
+    assert (result.runs_out, result.starts_ms, result.cost_ms) == (False, 70_000, 41_000)
+    assert result.lost_parts == pytest.approx(41 / 70)
+    assert [(load.part, load.amount_ms) for load in result.spoiled] == [(-2, 15_000)]
+    assert result.sentences[1].endswith("starts within 70 s, and costs 0.59 parts.")
+    assert not gate(taking_out(25), phase_ms=50_000).changeover.spoiled
+
+
+def test_an_old_load_may_miss_the_new_window_but_not_both():
+    old_line = bath_line(low=130, high=140, capacity=2)
+    result = gate(taking_out(52), old_line=old_line, phase_ms=50_000).changeover
+    assert [(load.part, load.amount_ms) for load in result.spoiled] == [(-1, 20_000)]
+    with pytest.raises(Rejected, match="1 s too long"):
+        gate(taking_out(53), old_line=old_line)
+    with pytest.raises(Rejected, match="1 s too short"):
+        gate(taking_out(11), old_line=old_line)
+
+
+@pytest.mark.parametrize(
+    ("transition", "more", "cause"),
+    [
+        (taking_out(1), {}, "the robot is 1 s late"),  # it has gone to In by then
+        (taking_out(25).model_copy(update={"length_ms": 40_000}), {}, "the robot is 1 s late"),
+        (taking_out(25).model_copy(update={"length_ms": 25_000}), {}, "within the changeover"),
+        (taking_out(25), {"follows": None}, "no table to start from"),
+        (taking_out(25).model_copy(update={"length_ms": 41_001}), {"grid_ms": 10}, "grid"),
+    ],
+)
+def test_no_validated_table_has_a_transition_that_fails(transition, more, cause):
+    with pytest.raises(Rejected, match=cause):
+        gate(transition, **more)
+
+
+def test_a_transition_is_judged_on_the_fullest_line_that_a_controller_would_start_it_on():
+    feed = Row(step=0, source=1, target=2, start_ms=0, duration_ms=12_000, lag=0)
+    forgetful = Transition(length_ms=70_000, loads=1, rows=(feed,))
+    assert gate(forgetful.model_copy(update={"loads": 0})).changeover.valid
+    with pytest.raises(Rejected):
+        gate(forgetful, loads=0)
+
+
+def test_a_transition_with_several_robots_is_judged_with_its_legs():
+    """One cycle of a table, written out, is a transition from that table to itself."""
+    line, schedule = load("late-14x3"), example_schedule("late-14x3")
+    table = move_table(line, schedule)
+    rows = tuple(row.model_copy(update={"part": -row.lag, "lag": 0}) for row in table.rows)
+
+    def judged(legs):
+        transition = Transition(length_ms=table.cycle_ms, loads=20, rows=rows, legs=legs)
+        return ValidatedTable(line, schedule, follows=table, transition=transition).changeover
+
+    assert (judged(table.legs).lost_parts, judged(table.legs).spoiled) == (0, ())
+    stray = LegRow(robot=1, start_ms=table.legs[0].start_ms, to=18_000)
+    with pytest.raises(Rejected) as rejection:
+        judged((stray, *table.legs))
+    assert "collision" in {violation.kind for violation in rejection.value.verdict.violations}
+
+
+def test_verdicts_stored_by_the_first_release_still_load():
+    stay = '{"step":1,"station":"B","min_ms":1,"max_ms":null,"dwell_ms":2,"shortest_ms":2,'
+    stay += '"longest_ms":2,"margin_ms":1}'
+    verdict = Verdict.model_validate_json(f'{{"stays":[{stay}],"largest_delay_ms":1,"parts":3}}')
+    assert (verdict.valid, verdict.smallest_distance) == (True, None)
+    assert Changeover.model_validate_json('{"run_out_ms":5,"parts_at_risk":2}').runs_out

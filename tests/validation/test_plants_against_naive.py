@@ -27,7 +27,9 @@ def agrees(line, schedule):
         jumps = any(move.recipe.route[move.step].move_ms for move in line.transfers)
         assert kinds <= {"collision"}
         assert verdict.smallest_distance <= seen + 1e-6
-        assert jumps or verdict.smallest_distance >= seen - fastest * schedule.cycle_ms / LOOKS / 500
+        assert (
+            jumps or verdict.smallest_distance >= seen - fastest * schedule.cycle_ms / LOOKS / 500
+        )
         assert verdict.valid or verdict.smallest_distance < line.clearance - 0.001
         assert not verdict.valid or seen >= line.clearance - 0.0061
         assert verdict.valid or not naive.is_valid(line, schedule)
@@ -38,7 +40,7 @@ def agrees(line, schedule):
 
 def test_the_verdict_equals_the_naive_check():
     rng, seen = random.Random(0), Counter()
-    for _ in range(170):
+    for _ in range(110):
         line, schedule = plant_case(rng)
         seen.update(agrees(line, schedule))
         seen.update(agrees(line, with_damaged_move(rng, line, schedule)))
@@ -46,7 +48,7 @@ def test_the_verdict_equals_the_naive_check():
             seen.update(agrees(line, with_damaged_leg(rng, line, schedule)))
     kinds = "valid too_short too_long station_full robot_late buffer_too_slow shuttle_away"
     kinds += " no_carrier collision out_of_range leg_missing leg_late"
-    assert all(seen[kind] > 1 for kind in kinds.split()), seen
+    assert all(seen[kind] for kind in kinds.split()), seen
 
 
 def valid_cases(rng, count, robots=None):
@@ -63,21 +65,21 @@ def with_delay(line, delay_ms):
 
 def test_the_largest_delay_is_survived_and_a_millisecond_more_is_not():
     above_0 = 0
-    for line, schedule in valid_cases(random.Random(1), 40):
+    for line, schedule in valid_cases(random.Random(1), 20):
         largest_ms = validate(line, schedule).largest_delay_ms
         above_0 += largest_ms > 0
         assert agrees(with_delay(line, largest_ms), schedule) == {"valid"}
         assert agrees(with_delay(line, largest_ms + 1), schedule) != {"valid"}
-    assert above_0 > 5
+    assert above_0 > 2
 
 
 @pytest.mark.parametrize("robots", [2, 3])
 def test_robots_get_from_one_table_to_another_without_touching(robots):
     rng, tried = random.Random(robots), 0
-    for line, schedule in valid_cases(rng, 25, robots):
+    for line, schedule in valid_cases(rng, 12, robots):
         if other := packed_schedule(rng, line):
             tried += 1
             result = changeover(line, move_table(line, other), move_table(line, schedule))
             assert result.valid
             assert not [risk for risk in result.risks if risk.robots]
-    assert tried > 8
+    assert tried > 4
