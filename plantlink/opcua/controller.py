@@ -91,6 +91,7 @@ class Controller:
         """
         if type(table) is not ValidatedTable:
             raise TypeError("only a ValidatedTable can be downloaded")
+        follows = follows if table.table.transition else None
         async with self._downloading:
             download = Download(self._handshake, table, line or table.line, revision, follows)
             return await download.run(above, record)

@@ -1,13 +1,16 @@
 """Valid tables for any line without the solver, tag maps, and the plainest use of the link."""
 
+import json
 import tomllib
 from contextlib import asynccontextmanager
 
 from plantlink.examples import EXAMPLES
+from plantlink.files import read_line
 from plantlink.model import Move, Schedule
 from plantlink.opcua import TagMap
 from plantlink.opcua.controller import connect
 from plantlink.validation import ValidatedTable
+from tests.lines import REFERENCE_LINES
 from tests.plc import link_to, serve
 
 
@@ -40,6 +43,19 @@ async def download(controller, spare_ms=0, **options):
     validated = one_at_a_time(reading.line, reading.grid_ms, spare_ms)
     options = {"above": 0, "record": forget} | options
     return validated.table, await controller.download(validated, reading.revision, **options)
+
+
+def plant(name):
+    """The line, and its example schedule as a validated table."""
+    path = REFERENCE_LINES / "plants" / f"{name}.toml"
+    schedule = json.loads(path.with_suffix(".schedule.json").read_text())
+    line = read_line(path)
+    return line, ValidatedTable(line, Schedule.from_document(schedule), 1)
+
+
+async def send(controller, validated, **options):
+    revision = (await controller.read_line()).revision
+    return await controller.download(validated, revision, above=0, record=forget, **options)
 
 
 def vendor_map(profile):

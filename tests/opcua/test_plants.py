@@ -1,14 +1,12 @@
 """Plants go from the controller to a running table, and a basic controller gets only its own."""
 
-import json
 import re
 import tomllib
 from pathlib import Path
 
 import pytest
 
-from plantlink.files import read_line
-from plantlink.model import LegRow, Line, MoveTable, Row, Schedule, Transition
+from plantlink.model import LegRow, Line, MoveTable, Row, Transition
 from plantlink.opcua import (
     Abilities,
     Intent,
@@ -21,12 +19,13 @@ from plantlink.opcua import (
 from plantlink.opcua.controller import connect
 from plantlink.opcua.handshake.checksum import checksum
 from plantlink.opcua.handshake.table_values import table_of, table_values
+from plantlink.opcua.line.from_values import build_line
+from plantlink.opcua.line.reader import entry_counts
 from plantlink.opcua.tags import NAMINGS
-from plantlink.validation import ValidatedTable
 from plantlink_simulator.plc import PROFILES, Profile
-from plantlink_simulator.plc.memory import LATER, PLANT
-from tests.lines import REFERENCE_LINES, load
-from tests.opcua.tables import changed_map, download, forget, linked, one_at_a_time, vendor_map
+from plantlink_simulator.plc.memory import LATER, PLANT, new_memory
+from tests.lines import load
+from tests.opcua.tables import changed_map, download, linked, one_at_a_time, plant, send, vendor_map
 from tests.plc import link_to, table_writes
 
 ROOT = Path(__file__).parents[2]
@@ -69,19 +68,6 @@ EVERY_KEY = Line.from_document(
 )
 
 
-def plant(name):
-    """The line, and its example schedule as a validated table."""
-    path = REFERENCE_LINES / "plants" / f"{name}.toml"
-    schedule = json.loads(path.with_suffix(".schedule.json").read_text())
-    line = read_line(path)
-    return line, ValidatedTable(line, Schedule.from_document(schedule), 1)
-
-
-async def send(controller, validated, **options):
-    revision = (await controller.read_line()).revision
-    return await controller.download(validated, revision, above=0, record=forget, **options)
-
-
 @pytest.mark.parametrize("name", ["loop-12x2", "late-14x3", "mix-16x2", "twice-10x1"])
 async def test_a_plant_is_read_gets_its_table_and_runs_20_cycles_without_scrap(name):
     line, validated = plant(name)
@@ -113,12 +99,18 @@ async def test_every_key_of_a_line_comes_back_through_each_shipped_map(make):
         assert (await controller.read_status()).failing == ()
 
 
-async def test_any_one_tag_of_a_plant_may_come_from_the_line_file():
-    async with linked(EVERY_KEY) as (plc, _):
-        for name in (name for name in LATER if name.startswith("line.")):
-            link = link_to(plc, changed_map({}, (name, "robots.", "loads.", "stays.", "hmi.")))
-            async with connect(link, EVERY_KEY, insecure=True) as controller:
-                assert (await controller.read_line()).line == EVERY_KEY, name
+def test_any_one_tag_of_a_plant_may_come_from_the_line_file():
+    memory = new_memory(EVERY_KEY.to_document(), 0)
+    counts = {key: memory[f"line.{key}_count"] for key in ("station", "step", "robot", "recipe")}
+    counts = {f"{key}_count": count for key, count in counts.items()}
+    values = {key: memory[f"line.{key}"][:n] for key, n in entry_counts(counts).items()}
+    for key in ("max_dwell", "move_time"):
+        values[key] = [None if ms < 0 else ms for ms in values[key]]
+    values |= {key: memory[f"line.{key}"] for key in ("clearance", "carriers", "rail_name")}
+    del values["travel"]
+    for left_out in values:
+        rest = {key: value for key, value in values.items() if key != left_out}
+        assert build_line(counts | rest, {}, EVERY_KEY) == EVERY_KEY, left_out
 
 
 async def test_a_plc_that_holds_only_the_windows_of_all_recipes():

@@ -31,7 +31,7 @@ from plantlink.opcua.handshake.monitor import POLL
 from plantlink.opcua.handshake.requests import Handshake
 from plantlink.opcua.handshake.table_values import table_values
 from plantlink.opcua.transport.tag_io import Values, Write
-from plantlink.opcua.values import Fate, Intent, ResultCode, Status
+from plantlink.opcua.values import Fate, HeldTable, Intent, ResultCode, Status
 from plantlink.validation import ValidatedTable
 
 RecordIntent = Callable[[Intent], Awaitable[None]]
@@ -115,12 +115,18 @@ class Download:
         if lacks := status.abilities.lacks(self.validated.table):
             raise UnsupportedTableError(lacks)
         active = status.active
-        if self.follows and not (active and active.intent == self.follows and not active.doubt):
+        if self.follows and not (active and self._starts_from(active)):
             raise ActiveChangedError(
                 f"the changeover starts from request {self.follows.request_id}, "
                 "which the controller no longer runs as it was sent"
             )
         return status
+
+    def _starts_from(self, active: HeldTable) -> bool:
+        """Where the rows can be read, they too must be those that were simulated."""
+        tables = filter(None, (active.table, self.validated.follows))
+        cycles = {table.model_copy(update={"transition": None}) for table in tables}
+        return active.intent == self.follows and not active.doubt and len(cycles) < 2
 
     async def _read_back(self, written: Values, arrived: bool) -> None:
         counts = {name: len(value) for name, value in written.items() if isinstance(value, list)}
@@ -138,7 +144,7 @@ class Download:
 
 def _but_for_the_shift(line: Line) -> dict[str, object]:
     """An operator may lay another mix, and stations out of service, over the controller's line."""
-    return dict(line) | {
+    return {key: getattr(line, key) for key in Line.model_fields} | {
         "stations": [dict(station) | {"available": True} for station in line.stations],
         "recipes": [(recipe.name, recipe.route) for recipe in line.recipes],
     }
