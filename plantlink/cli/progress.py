@@ -13,6 +13,7 @@ from plantlink.cli.console import console
 from plantlink.model.duration import format_seconds
 
 if TYPE_CHECKING:
+    from plantlink.model import Line
     from plantlink.solver import Method, Progress
 
 _QUIET_SECONDS = 2
@@ -45,12 +46,12 @@ def solve_progress() -> Iterator[Callable[["Progress"], None]]:
         yield progress
 
 
-def load_solver(method: "Method" = "auto") -> None:
+def load_solver(method: "Method" = "auto", line: "Line | None" = None) -> None:
     """Before `stop_on_interrupt`: until there is a result to keep, Ctrl-C should simply abort."""
     with solve_progress() as progress, _loading_for_good():
         from plantlink.solver import warm_up
 
-        warm_up(progress, method)
+        warm_up(progress, method, line)
 
 
 @contextmanager

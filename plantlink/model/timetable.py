@@ -66,25 +66,6 @@ def most_parts(schedule: Schedule) -> int:
     return max((parts_at(schedule, m.start_ms) for m in schedule.moves if not m.step), default=0)
 
 
-def repeated(line: Line, schedule: Schedule, times: int) -> Schedule:
-    """So many cycles as one, for `line.with_parts(times)`."""
-    cycle_ms, moves, lag, arrival_ms = schedule.cycle_ms or 0, list[Move](), 0, 0
-    for _, (move, transfer, *_) in sorted(timetable(line, schedule).items()):
-        lag = lag + (arrival_ms + (move.dwell_ms or 0)) // cycle_ms if move.step else 0
-        arrival_ms = move.end_ms
-        for turn in range(times):
-            part = transfer.part + (turn - lag) % times * transfer.recipe.parts
-            later = {key: getattr(move, key) + turn * cycle_ms for key in ("start_ms", "end_ms")}
-            moves.append(move.model_copy(update=later | {"part": part}))
-    legs = (
-        leg.model_copy(update={"start_ms": leg.start_ms + turn * cycle_ms})
-        for turn in range(times)
-        for leg in schedule.legs
-    )
-    moves.sort(key=lambda move: move.start_ms)
-    return Schedule(cycle_ms=times * cycle_ms, moves=tuple(moves), legs=tuple(legs))
-
-
 def has_lengths(line: Line) -> bool:
     return all(station.position is not None for station in line.stations)
 

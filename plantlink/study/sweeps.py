@@ -9,7 +9,7 @@ from plantlink import solver
 from plantlink.errors import Fault, InputError
 from plantlink.model import Line, Schedule
 from plantlink.model.parts import MOST_MOVES
-from plantlink.model.timetable import distance_per_part, has_lengths, most_parts, repeated
+from plantlink.model.timetable import distance_per_part, has_lengths, most_parts
 from plantlink.study.change import largest_delay_ms, seconds
 from plantlink.study.front import Cost, Front, Point, non_dominated
 from plantlink.study.trials import Solve, Trials
@@ -177,13 +177,15 @@ class _Sweep:
         present = math.gcd(*(recipe.parts for recipe in self._line.recipes))
         mix = self._line.with_mix({r.name: r.parts // present for r in self._line.recipes})
 
-        def start(case: _Case) -> Schedule | None:
-            divisors = [c for c in self._cases if c.cycle_ms < math.inf and not case.cost % c.cost]
-            best = min(divisors, key=lambda c: c.cycle_ms / c.cost, default=None)
-            times = round(case.cost / best.cost) if best else 0
-            return repeated(best.line, best.result, times) if best and best.result else None
-
-        self._start = start
+        self._start = lambda case: min(
+            (
+                c.result
+                for c in self._cases
+                if c.result and c.result.moves and not case.cost % c.cost
+            ),
+            key=lambda found: (found.cycle_ms or 0) / found.parts,
+            default=None,
+        )
         most = min(max(_MOST_TIMES, present), MOST_MOVES // mix.move_count)
         cases = [_Case(n * mix.parts, mix.with_parts(n)) for n in range(1, most + 1)]
         self._add(cases[:1], _FIRST_LOOK)

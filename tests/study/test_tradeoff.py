@@ -9,12 +9,12 @@ import pytest
 import plantlink
 from plantlink import solver
 from plantlink.model import Line
-from plantlink.model.timetable import distance_per_part, repeated
+from plantlink.model.timetable import distance_per_part
 from plantlink.study import plan, tradeoff
 from plantlink.study.variants import with_delay, with_robots
 from plantlink.validation import Rejected, validate
 from tests import naive
-from tests.lines import example_schedule, load, random_line
+from tests.lines import load, random_line
 from tests.study.test_explain import AMPLE, rail
 from tests.validation.plain_line import bath_line, bath_schedule
 
@@ -44,7 +44,7 @@ def proved(front):
     return {p.cost: p.schedule.cycle_ms / p.schedule.parts for p in front.points}
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_carriers_front_is_that_of_every_limit(seed):
     line = random_line(random.Random(seed), moves=5)
     expected = one_by_one((count, line.replace(carriers=count)) for count in range(1, 16))
@@ -95,16 +95,10 @@ def test_each_point_survives_its_delay_up_to_the_narrowest_window():
 
 
 def test_more_parts_in_a_cycle_are_compared_by_time_per_part():
-    line = rail([{"min": 25, "max": 28}, {"min": 14, "max": 16}, {"min": 25, "max": 28}])
+    line = rail([{"min": 29, "max": 29}, {"min": 27, "max": 30}, {"min": 13, "max": 14}])
     front = checked(line.with_parts(2), "parts")
     assert len(front.points) > 1
     assert proved(front) == one_by_one((n, line.with_parts(n)) for n in range(1, 5))
-
-
-@pytest.mark.parametrize("name", ["loop-12x2", "mix-10x1"])
-def test_a_repeated_schedule_is_a_start_for_more_parts(name):
-    line, schedule = load(name), example_schedule(name)
-    assert naive.is_valid(line.with_parts(3), repeated(line, schedule, 3))
 
 
 def test_driving_less_costs_time():

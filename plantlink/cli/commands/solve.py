@@ -58,7 +58,7 @@ def command(
     line = line_options.read(line_file).with_parts(parts)
     takt_ms = None if cycle_time is None else to_ms(cycle_time)
 
-    load_solver(method)
+    load_solver(method, line)
     with stop_on_interrupt() as stop:
         with solve_progress() as progress:
             schedule, verdict = plan(

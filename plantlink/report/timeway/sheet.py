@@ -138,8 +138,7 @@ class _Sheet:
         if self.figures:
             revisited = any(stay.transfer.step in s and len(s) > 1 for s in self.figures.values())
             return [f"step {stay.transfer.step}", str(stay.transfer.step)] if revisited else []
-        short = stay.whose.removeprefix("part ")
-        return [f"{stay.whose}: {dwell} s", stay.whose, short, short[:1] * short[:1].isalpha()]
+        return [f"{stay.whose}: {dwell} s", stay.whose, stay.whose.removeprefix("part ")]
 
     def _rows(self, panel: Panel) -> Iterator[Markup]:
         if len(self.panels) > 1:

@@ -69,7 +69,10 @@ def _window(
     """The times at which the part may be lifted. It ends open where the next part comes."""
     zero_ms = stay.departure_ms - stay.dwell_ms
     opens_ms = max(zero_ms + stay.min_ms, stay.arrival_ms)
-    beyond_ms = max(opens_ms, stay.departure_ms) + (timeline.end_ms - timeline.begin_ms) // 50
+    target_ms = zero_ms + (stay.transfer.target_ms or 0)
+    beyond_ms = (
+        max(opens_ms, stay.departure_ms, target_ms) + (timeline.end_ms - timeline.begin_ms) // 50
+    )
     most_ms = None if stay.max_ms is None else zero_ms + stay.max_ms
     closes_ms = beyond_ms if most_ms is None or most_ms > max(until_ms, beyond_ms) else most_ms
     ends = (
@@ -78,5 +81,5 @@ def _window(
     )
     drawn = marks.window(x(opens_ms), x(closes_ms), y, ends)
     if stay.transfer.target_ms is not None:
-        drawn += marks.target(x(zero_ms + stay.transfer.target_ms), y)
+        drawn += marks.target(x(target_ms), y)
     return drawn

@@ -44,8 +44,13 @@ def explain(
     gains = Gains(line, best, cause, trials)
     if gains.best is not best:
         cause = bottleneck(line, gains.best)
+    suggestions = gains.suggestions()
+    if suggestions and suggestions[0].changes[0].kind == "carriers":  # no chain shows that
+        what = "carriers" if line.closed else "parts in the line"
+        summary = f"The limit of {line.carriers} {what} holds the line back. {cause.summary}"
+        cause = cause.model_copy(update={"cause": "carriers", "summary": summary})
     notes = (*_notes_on(gains.best, given), *gains.notes())
-    return cause.model_copy(update={"suggestions": gains.suggestions(), "notes": notes})
+    return cause.model_copy(update={"suggestions": suggestions, "notes": notes})
 
 
 def _notes_on(best: Schedule, given: Schedule | None) -> list[str]:

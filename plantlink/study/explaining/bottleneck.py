@@ -6,7 +6,6 @@ from itertools import groupby
 from typing import Any
 
 from plantlink.model import Line, Schedule, Step, Transfer
-from plantlink.model.timetable import most_parts
 from plantlink.study.change import seconds, step_name
 from plantlink.study.explaining.rules import Link, Rules
 from plantlink.study.explanation import Explanation
@@ -49,11 +48,6 @@ def bottleneck(line: Line, schedule: Schedule) -> Explanation:
             else "The robot's workload"
         )
         return told("robot", f"{whose} {sets}: it never waits.", chain, _workload(chain, cycle_ms))
-    if line.carriers == most_parts(schedule):
-        chain = rules.chain(lambda link: link.rule in ("min", "carriers"))
-        if chain:
-            what = "carriers" if line.closed else "parts in the line"
-            return told("carriers", f"The limit of {line.carriers} {what} {sets}.", chain)
     if chain := rules.chain(lambda link: link.rule not in _WINDOWS):
         return told("handover", f"The {_handover(line, chain)} {sets}.", chain)
     chain = rules.chain(lambda link: link.rule != "max") or rules.chain(lambda _: True)

@@ -110,4 +110,5 @@ class Rules:
         for feed in (timed for timed in moves if not timed.transfer.has_stay):
             if parts_at(schedule, feed.move.start_ms) == self._line.carriers:
                 for last in leaving:
-                    yield self._to_next("carriers", last, feed, last.transfer.duration_ms)
+                    ready_ms = last.transfer.duration_ms + last.transfer.rail.delay_ms
+                    yield self._to_next("carriers", last, feed, ready_ms)
