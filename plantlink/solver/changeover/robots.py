@@ -78,11 +78,16 @@ class Outset:
             [r for r in old.rows if r.robot - 1 == k] for k in range(len(self._line.fleet))
         ]
 
+    def awaits(self, job: Job, robot: int) -> bool:
+        """Whether it is the robot's next move by the old table."""
+        as_planned = job.load < 0 and job.row.robot - 1 == robot
+        return as_planned and job.planned_ms == self._rows[robot][0].start_ms
+
     def release_ms(self, job: Job, robot: int) -> float:
         """The earliest start of a job by a robot."""
         transfer, rail, rows = job.transfer, job.transfer.rail, self._rows[robot]
         as_planned = job.load < 0 and job.row.robot - 1 == robot
-        awaited = as_planned and job.planned_ms == rows[0].start_ms
+        awaited = self.awaits(job, robot)
         if not rail.shared:
             return 0 if awaited or not rows else self._from_old_source_ms(transfer, robot)
         own = self.tracks[robot]

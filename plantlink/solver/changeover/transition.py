@@ -30,6 +30,7 @@ def transition_of(problem: Problem, solution: Solution) -> Transition | None:
     settled_ms = max(retimed, default=0) - times_ms[RESUME]
     least = max(depth(table) - _is_full_a_cycle_sooner(problem), -(-settled_ms // table.cycle_ms))
     givers = carriers_taken(problem, solution)
+    long_gone = -depth(situation.old) * situation.old.parts - 1  # to name it asks for a fresh one
     for cycles in (least, least + 1):
         length_ms = times_ms[RESUME] + cycles * table.cycle_ms
         within = [entry for entry in timed if entry[0] < length_ms]
@@ -41,7 +42,7 @@ def transition_of(problem: Problem, solution: Solution) -> Transition | None:
         for start_ms, robot, job in within:
             reload = 0
             if job.row.step == 0 and job.transfer.recipe.closed:
-                giver = givers.get(job.load, -situation.loads - 1 - job.load)  # or a fresh carrier
+                giver = givers.get(job.load, long_gone - job.load)
                 reload = job.load - table.carriers - giver
             timing = {"start_ms": start_ms, "duration_ms": job.transfer.duration_ms, "lag": 0}
             whose = {"robot": robot + 1, "part": job.load, "reload": reload}
@@ -105,7 +106,9 @@ def _legs(problem: Problem, rail: Rail, timed: Sequence[Timed], end_ms: int) -> 
     for place, track in enumerate(outset):  # what is under way may still push others aside
         pending = list(takewhile(lambda stint: stint.start_ms > 0, track.history()))
         now = next(stint for stint in track.history() if stint.start_ms <= 0)
-        ready.append(now._replace(free_ms=max(0, now.free_ms)))
+        first = next((entry for entry in timed if entry[1] == rail.robots[place]), None)
+        is_there = now.to_source and bool(first and problem.outset.awaits(first[2], first[1]))
+        ready.append(now._replace(free_ms=max(0, now.free_ms), to_source=is_there))
         demands[:0] = [Demand(s.start_ms, s.free_ms, place, s.goal, False) for s in pending[::-1]]
         if now.origin != now.goal and now.free_ms > 0:
             demands.insert(0, Demand(now.free_ms, now.free_ms, place, now.goal, False))
@@ -140,7 +143,7 @@ def _legs(problem: Problem, rail: Rail, timed: Sequence[Timed], end_ms: int) -> 
             (robot, stint)
             for robot, track in zip(rail.robots, tracks, strict=True)
             for stint in track.history()
-            if 0 <= stint.start_ms < end_ms and not stint.is_claim and stint.origin != stint.goal
+            if 0 <= stint.start_ms < end_ms and not stint.is_claim and stint.free_ms > stint.start_ms
         ]
         late = any(
             s.cause is not None and s.start_ms >= end_ms for t in tracks for s in t.history()

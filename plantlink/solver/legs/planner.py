@@ -165,7 +165,9 @@ class _Planner:
                     return None
                 pushed.append((robot, span))
             goals |= dict(reversed(pushed))
-        if demand.fetches and tracks[demand.robot].goal != demand.span:
+        own, (low, high) = tracks[demand.robot], demand.span
+        other_member = low < high and demand.is_source and not own.to_source  # of the same span
+        if demand.fetches and (own.goal != demand.span or other_member):
             goals[demand.robot] = demand.span
         return goals
 
