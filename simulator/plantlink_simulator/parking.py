@@ -94,8 +94,10 @@ def _course(plant: Plant, cycle: Program, robot: int) -> Iterator[_Run]:
     def first_of(stop: Stop) -> Stop:
         return rail.stop(stop.members[:1]) if stop.members else stop
 
-    for before, job in zip([jobs[-1], *jobs], jobs, strict=False):
+    for before, job, after in zip([jobs[-1], *jobs], jobs, [*jobs[1:], jobs[0]], strict=False):
         here, there = goal_of(before), goal_of(job)
+        if isinstance(after, MoveJob) and rail.stop(after.sources).span == there.span:
+            there = rail.stop(after.sources)  # two pools on one stretch need no leg between them
         goal = first_of(there)
         if isinstance(job, MoveJob):
             carry = plant.carry(job.recipe, job.step, job.sources, job.targets)

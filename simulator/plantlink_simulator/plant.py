@@ -143,7 +143,7 @@ class Plant:
         numbers = {station.name: number for number, station in self.stations.items()}
         recipes = document.get("recipes") or [{"route": document["route"]}]
         self.recipes = {n: self._recipe(r, numbers) for n, r in enumerate(recipes, start=1)}
-        fleet = dict(enumerate(document.get("robots") or [{}], start=1))
+        fleet: dict[int, Entry] = dict(enumerate(document.get("robots") or [{}], start=1))
         self.rails = {
             name: Rail(
                 name, {n: r for n, r in fleet.items() if r.get("rail", "") == name}, document

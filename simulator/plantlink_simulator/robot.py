@@ -128,8 +128,9 @@ class Robot:
             for place in (ride.origin, goal)
         )
         progress = elapsed_ms / whole if elapsed_ms < whole else 1.0
-        carried = (load.number - self._floor.feeding.zero, load.serial) if load else (None, None)
-        return RobotState(source, target, progress, *carried, position, across)
+        part = load.number - self._floor.feeding.zero if load else None
+        serial = load.serial if load else None
+        return RobotState(source, target, progress, part, serial, position, across)
 
     def _start_move(self, job: MoveJob, number: int, due_ms: int, now_ms: int) -> int:
         """Without its load, the robot makes the same move empty. Returns its lateness."""
@@ -143,7 +144,8 @@ class Robot:
         load = self._load = floor.lift(job, number, lateness_ms)
         time_ms = job.duration_ms + lateness_ms
         if (lacking_ms := carry.needed_ms - job.duration_ms) > 0:
-            floor.report("move_too_fast", job, load and number, lacking_ms, robots=(self.number,))
+            carried = number if load else None
+            floor.report("move_too_fast", job, carried, lacking_ms, robots=(self.number,))
             time_ms += lacking_ms
         times_ms = now_ms, now_ms + time_ms, carry.lift_ms, carry.lower_ms
         self._ride = _Ride(source, job.targets[0], robot.rail.loaded, *times_ms)

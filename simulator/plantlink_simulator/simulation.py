@@ -227,7 +227,8 @@ class Simulation:
         else:
             floor.feeding.begin(turn.base, changing=False)
         places = starting_places(floor.plant, self._cycle, self._sharing)
-        positions, least_ms = {}, 0
+        positions: dict[int, float] = {}
+        least_ms = 0
         for robot in self._robots:
             first = next(iter(self._cycle.jobs[robot.number]), None)
             if robot.traffic:

@@ -56,8 +56,10 @@ class Table(NamedTuple):
             rows = tuple(Row(**row) for row in data["rows"])
             return {**data, "rows": rows, "legs": tuple(Leg(**leg) for leg in data.get("legs", ()))}
 
-        transition = data.get("transition")
-        return cls(**listed(data) | {"transition": transition and Transition(**listed(transition))})
+        fields = listed(data)
+        if fields.get("transition"):
+            fields["transition"] = Transition(**listed(fields["transition"]))
+        return cls(**fields)
 
     @property
     def parts(self) -> int:
@@ -99,7 +101,7 @@ class Table(NamedTuple):
         change = self.transition or Transition(0, 0)
         rows, legs = (*self.rows, *change.rows), (*self.legs, *change.legs)
         for what, known, used in (
-            ("robot", plant.robots, [job.robot for job in (*rows, *legs)]),
+            ("robot", plant.robots, [row.robot for row in rows] + [leg.robot for leg in legs]),
             ("recipe", plant.recipes, [row.recipe for row in rows]),
             ("station", plant.stations, self.unavailable),
         ):

@@ -10,7 +10,7 @@ def plant_case(rng, robots=None):
     while True:
         line = random_plant(rng, moves=rng.randint(2, 7), robots=robots)
         if schedule := packed_schedule(rng, line):
-            return _with_windows_around(rng, line, schedule), schedule
+            return with_windows_around(rng, line, schedule), schedule
 
 
 def packed_schedule(rng, line):
@@ -102,7 +102,7 @@ def _apart_ms(line, first, robot, second, second_robot):
     return first.headway_ms(robot, second, second_robot) if first.rail == second.rail else None
 
 
-def _with_windows_around(rng, line, schedule):
+def with_windows_around(rng, line, schedule):
     delay_ms = max(rail.delay_ms for rail in line.rails.values())
     recipes = []
     for recipe in line.recipes:

@@ -1,15 +1,22 @@
 import random
 from collections import Counter
+from contextlib import suppress
+from itertools import islice
 
 import pytest
 
+from plantlink.errors import InputError
+from plantlink.study.changeover import plan_change
 from plantlink.validation import changeover, move_table, validate
+from plantlink.validation.simulator_data import to_plant, to_table
+from plantlink_simulator import Observer, Simulation
 from tests import naive
 from tests.validation.plant_cases import (
     packed_schedule,
     plant_case,
     with_damaged_leg,
     with_damaged_move,
+    with_windows_around,
 )
 
 LOOKS = 2000
@@ -83,3 +90,51 @@ def test_robots_get_from_one_table_to_another_without_touching(robots):
             assert result.valid
             assert not [risk for risk in result.risks if risk.robots]
     assert tried > 4
+
+
+class Live(Observer):
+    def __init__(self):
+        self.violations, self.surprises = [], []
+
+    def violated(self, violation):
+        self.violations.append(violation)
+
+    def gave_up(self, table_id, cause):
+        self.surprises.append(cause)
+
+
+def holds_on_any_line(rng, old_line, old, validated):
+    """Whichever loads are there, and however late each robot is, within its delay."""
+    plant, live, table = to_plant(validated.line), Live(), to_table(old, 1)
+    simulation = Simulation(
+        to_plant(old_line), live, lambda robot: rng.randint(0, plant.robots[robot].rail.delay_ms)
+    )
+    simulation.offer(table, skipped={load for load in range(99) if rng.random() < 0.3})
+    simulation.advance(rng.randrange(table.cycle_ms * (table.cycles_to_fill + 3)))
+    simulation.change_plant(plant)
+    simulation.offer(to_table(validated.table, 2), parts=12)
+    simulation.finish()
+    assert not live.surprises
+    assert not [violation for violation in live.violations if violation.table_id == 2]
+
+
+def changes(rng):
+    """Another schedule with other windows, and perhaps a tank taken out of service or put back."""
+    for old_line, old in valid_cases(rng, 10**6):
+        station, line = rng.choice(old_line.stations), old_line
+        with suppress(InputError):
+            line = line.with_available(station.name, not station.available)
+        if schedule := packed_schedule(rng, line):
+            line = with_windows_around(rng, line, schedule)
+            if naive.keeps_times(line, schedule):
+                table = move_table(old_line, old)
+                change = plan_change(old_line, table, line, schedule)
+                if change.plan and all(stay.keeps_old_window for stay in change.plan.spoiled):
+                    yield old_line, table, change.validated
+
+
+def test_a_validated_transition_holds_however_full_the_line_is():
+    rng = random.Random(0)
+    for change in islice(changes(rng), 6):
+        for _ in range(4):
+            holds_on_any_line(rng, *change)

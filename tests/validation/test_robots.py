@@ -193,3 +193,15 @@ def test_format_1_leaves_robot_recipe_part_and_legs_to_other_tools():
     for move in document["moves"]:
         move |= {"robot": "Crane 7", "recipe": 12, "part": "A-113"}
     assert validate(bath_line(), Schedule.from_document(document)).valid
+
+
+def test_two_pools_on_one_stretch_need_no_leg_between_them():
+    document = rail_line().to_document()
+    places = {"In": 0, "In 2": 3, "Bath 10": 10, "Out": 3, "Out 2": 0}
+    document["stations"] = [{"name": name, "position": at} for name, at in places.items()]
+    for step, name in ((0, "In"), (2, "Out")):
+        document["route"][step]["station"] = [name, f"{name} 2"]
+    line = Line.from_document(document)
+    schedule = rail_schedule(line, [("High", 0, 30)], robots=("Low", "Low"))
+    assert naive.is_valid(line, schedule)
+    assert validate(line, schedule).valid
