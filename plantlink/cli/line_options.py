@@ -4,7 +4,7 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -26,26 +26,24 @@ _sheet = functools.partial(_option, "Tables (settles what a sheet leaves open)")
 LineFile = Annotated[
     Path, typer.Argument(metavar="LINE", help="The line: TOML, JSON, CSV or a workbook.")
 ]
-Speed = Annotated[
-    float | None, _robot("--speed", "V", "Top speed, in the positions' unit per second.")
-]
-LoadedSpeed = Annotated[
-    float | None, _robot("--loaded-speed", "V", "Top speed with a part, if it differs.")
-]
-Acceleration = Annotated[
-    float | None, _robot("--acceleration", "A", "In the positions' unit per second squared.")
-]
-Delay = Annotated[float | None, _robot("--delay", "S", "Seconds that any trip may take longer.")]
 
 
 @dataclass(frozen=True)
 class LineOptions:
     """Each field is an option of the command line, and an argument of `read_line`."""
 
-    speed: Speed = None
-    loaded_speed: LoadedSpeed = None
-    acceleration: Acceleration = None
-    delay: Delay = None
+    speed: Annotated[
+        float | None, _robot("--speed", "V", "Top speed, in the positions' unit per second.")
+    ] = None
+    loaded_speed: Annotated[
+        float | None, _robot("--loaded-speed", "V", "Top speed with a part, if it differs.")
+    ] = None
+    acceleration: Annotated[
+        float | None, _robot("--acceleration", "A", "In the positions' unit per second squared.")
+    ] = None
+    delay: Annotated[
+        float | None, _robot("--delay", "S", "Seconds that any trip may take longer.")
+    ] = None
     time_unit: Annotated[
         str | None, _sheet("--time-unit", "UNIT", "Of soak times that state none: s, min or h.")
     ] = None
@@ -67,7 +65,8 @@ class LineOptions:
 
     def read(self, path: Path) -> "Line":
         """Read a line. What was understood, and any notes, go to standard error."""
-        from plantlink.files import read_line
+        from plantlink.files.lines import read_with
+        from plantlink.files.options import Options
 
         columns = {}
         for given in self.columns or ():
@@ -75,11 +74,13 @@ class LineOptions:
             if not column:
                 raise typer.BadParameter("write it like D=max", param_hint="--column")
             columns[column] = meaning
-        return read_line(
-            path,
-            **asdict(self) | {"columns": columns, "ignore": self.ignore or ()},
+        options = Options(
+            {key: getattr(self, key) for key in ("speed", "loaded_speed", "acceleration", "delay")},
+            *(self.time_unit, columns, self.ignore or (), self.encoding),
             notify=lambda note: print(f"note: {plain(note)}", file=sys.stderr),
+            summarize=lambda text: print(plain(text), file=sys.stderr),
         )
+        return read_with(path, options)
 
 
 def with_line_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -97,7 +98,3 @@ def with_line_options(command: Callable[..., None]) -> Callable[..., None]:
     gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     gathered.__annotations__ = {p.name: p.annotation for p in parameters}
     return gathered
-
-
-def load_line(path: Path, *robot: Any) -> "Line":
-    return LineOptions(*robot).read(path)

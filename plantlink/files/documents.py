@@ -45,8 +45,8 @@ def read_toml(path: AnyPath) -> dict[str, Any]:
         return parse_toml(read_bytes(path))
 
 
-def parse_toml(data: bytes, notify: Notify = ignore) -> dict[str, Any]:
-    text = _bounded_text(data, notify)
+def parse_toml(data: bytes, notify: Notify = ignore, encoding: str | None = None) -> dict[str, Any]:
+    text = _bounded_text(data, notify, encoding)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -57,9 +57,9 @@ def parse_toml(data: bytes, notify: Notify = ignore) -> dict[str, Any]:
         raise InputError(_TOO_LONG) from None
 
 
-def parse_json(data: bytes, notify: Notify = ignore) -> Any:
+def parse_json(data: bytes, notify: Notify = ignore, encoding: str | None = None) -> Any:
     """NaN and Infinity pass, so that the model can name the key that holds them."""
-    text = _bounded_text(data, notify)
+    text = _bounded_text(data, notify, encoding)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -77,9 +77,9 @@ def json_bytes(document: object) -> bytes:
     return f"{json.dumps(document, indent=2)}\n".encode()
 
 
-def _bounded_text(data: bytes, notify: Notify) -> str:
+def _bounded_text(data: bytes, notify: Notify, encoding: str | None) -> str:
     """Counting is far quicker than parsing, so a file far past the limits is refused at once."""
-    text = decode(data, notify)
+    text = decode(data, notify, encoding)
     if not text.strip():
         raise InputError("the file is empty")
     bare = _STRING_OR_COMMENT.sub("", text)

@@ -1,6 +1,7 @@
 """Lines from and to files. The suffix says the format."""
 
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from plantlink.errors import Fault, InputError
@@ -9,7 +10,7 @@ from plantlink.files.documents import json_bytes, parse_json, parse_toml, readin
 from plantlink.files.line_toml import line_toml
 from plantlink.files.notes import Notify
 from plantlink.files.notes import ignore as _ignore
-from plantlink.files.options import RobotOptions, build_line
+from plantlink.files.options import Options, build_line
 from plantlink.files.spreadsheets import TABLE_SUFFIXES
 from plantlink.model import Line
 from plantlink.model.document import Document
@@ -29,16 +30,20 @@ def read_line(
     encoding: str | None = None,
     notify: Notify = _ignore,
 ) -> Line:
-    """Read a line. The robot's values replace the file's; `notify` receives the reader's notes."""
-    given = {
-        "speed": speed,
-        "loaded_speed": loaded_speed,
-        "acceleration": acceleration,
-        "delay": delay,
-    }
-    options = {key: value for key, value in given.items() if value is not None}
+    """Read a line. The robot's values replace the file's; `notify` receives the reader's notes.
+
+    `time_unit`, `columns` and `ignore` settle what a table leaves open.
+    """
+    robot = {"speed": speed, "loaded_speed": loaded_speed}
+    robot |= {"acceleration": acceleration, "delay": delay}
+    ignored = [ignore] if isinstance(ignore, str) else ignore
+    return read_with(path, Options(robot, time_unit, columns or {}, ignored, encoding, notify))
+
+
+def read_with(path: AnyPath, options: Options) -> Line:
     with reading(path):
-        return _read(Path(path), options, lambda note: notify(f"{path}: {note}"))
+        notify = options.notify
+        return _read(Path(path), replace(options, notify=lambda note: notify(f"{path}: {note}")))
 
 
 def write_line(line: Line, path: AnyPath) -> None:
@@ -60,24 +65,26 @@ def line_writer(path: AnyPath) -> Callable[[Line], bytes]:
     raise InputError(Fault(str(path), "a line is written as .toml, .json or .xlsx"))
 
 
-def _read(path: Path, options: RobotOptions, notify: Notify) -> Line:
+def _read(path: Path, options: Options) -> Line:
     """The table readers are imported only where a line needs them, to keep the start quick."""
     data, suffix = read_bytes(path), path.suffix.lower()
     if suffix in TABLE_SUFFIXES or data.startswith(b"PK\3\4"):
         from plantlink.files.tables.reader import read_tables
 
-        return read_tables(data, path, options, notify)
+        return read_tables(data, path, options)
     is_json = suffix == ".json" or data.lstrip().startswith(b"{")
-    document = (parse_json if is_json else parse_toml)(data, notify)
+    document = (parse_json if is_json else parse_toml)(data, options.notify, options.encoding)
     if not isinstance(document, dict):
-        return build_line(document, options, notify)
+        return build_line(document, options)
     if "moves" in document and "stations" not in document:
         raise InputError("this is a schedule, not a line")
     if files := _named_files(document, path.parent):
         from plantlink.files.tables.reader import read_named_tables
 
-        return read_named_tables(document, files, options, notify)
-    return build_line(document, options, notify)
+        return read_named_tables(document, files, options)
+    if options.time_unit or options.columns or options.ignore:
+        raise InputError("--time-unit, --column and --ignore are for tables, and this is none")
+    return build_line(document, options)
 
 
 def _named_files(document: Document, folder: Path) -> dict[str, Path]:

@@ -33,7 +33,7 @@ def _inert(value: str | float | None) -> str | float | None:
 
 
 def workbook_bytes(sheets: Mapping[str, Rows], typed_as_text: Collection[str] = ()) -> bytes:
-    """One sheet for each table, whose first row is the header.
+    """One sheet for each table, whose header is its first row, or follows an empty one.
 
     Under the headings `typed_as_text`, a spreadsheet keeps what is typed: 5:00 is not five hours.
     """
@@ -43,31 +43,37 @@ def workbook_bytes(sheets: Mapping[str, Rows], typed_as_text: Collection[str] = 
     book.remove(book.worksheets[0])
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
+        header = next((at + 1 for at, row in enumerate(rows) if not row), 0)
+        sheet.freeze_panes = f"A{header + 2}"
         for column, values in enumerate(zip_longest(*rows), 1):
-            _fill_column(sheet, column, values, as_text=values[0] in typed_as_text)
+            _fill_column(sheet, column, values, header, as_text=values[header] in typed_as_text)
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
 
 
 def _fill_column(
-    sheet: "Worksheet", column: int, values: Sequence[str | float | None], *, as_text: bool
+    sheet: "Worksheet",
+    column: int,
+    values: Sequence[str | float | None],
+    header: int,
+    *,
+    as_text: bool,
 ) -> None:
     from openpyxl.styles import Alignment, Font, PatternFill
     from openpyxl.utils import get_column_letter
 
-    has_text = any(isinstance(value, str) for value in values[1:])
+    has_text = any(isinstance(value, str) for value in values[header + 1 :])
     alignment = Alignment("left", indent=1) if has_text else Alignment("right")
     for row, value in enumerate(values, 1):
         cell = sheet.cell(row, column, _escaped(value) if isinstance(value, str) else value)
         if isinstance(value, str):
             cell.data_type = "s"  # never a formula
-        if row == 1 or has_text or as_text:
+        if row == header + 1 or has_text or as_text:
             cell.alignment = alignment
         if as_text:
             cell.number_format = "@"
-    heading = sheet.cell(1, column)
+    heading = sheet.cell(header + 1, column)
     heading.font = Font("Calibri", 11, bold=True)
     heading.fill = PatternFill("solid", fgColor="E4E7EB")
     whole = sheet.column_dimensions[get_column_letter(column)]

@@ -12,6 +12,7 @@ from plantlink.files import read_line
 from plantlink.service import load_config
 from plantlink.study import plan
 from tests.commands import plantlink
+from tests.files.shop import MINUTES, sheet
 from tests.files.tables import DATA, ZINC_ROBOT
 from tests.lines import load
 from tests.plc import serve
@@ -30,6 +31,35 @@ def test_both_examples_are_one_line_that_has_a_schedule(tmp_path):
     route = load_workbook(tmp_path / "line.xlsx")["Route"]
     assert route["C3"].number_format == route.column_dimensions["D"].number_format == "@"
     assert plan(line, time_limit=120, threads=1)[0].status == "optimal"
+
+
+def test_the_example_of_a_plant_is_one_line_in_both_forms(tmp_path):
+    notes = []
+    for name in ("plant.toml", "plant.xlsx"):
+        run("init", tmp_path / name, "--plant")
+    line = read_line(tmp_path / "plant.xlsx", notify=notes.append)
+    assert (line, notes) == (read_line(tmp_path / "plant.toml"), [])
+    assert (len(line.robots), len(line.recipes)) == (2, 2)
+    titles = ["Recipe Thin", "Recipe Thick", "Stations", "Robots", "Line", "Help"]
+    assert load_workbook(tmp_path / "plant.xlsx").sheetnames == titles
+
+
+def test_what_was_understood_goes_to_standard_error(tmp_path):
+    (path := tmp_path / "line.csv").write_text(
+        sheet("Lift time;8\nSpeed;30;m/min\nStation;Position (m);Foo;Max", MINUTES)
+    )
+    options = ["--column", "Foo=min", "--time-unit", "min", "--encoding", "cp1251"]
+    result = run("convert", path, "-o", tmp_path / "line.json", *options)
+    assert [" ".join(text.split()) for text in result.stderr.splitlines()] == [
+        "Read the table as:",
+        "A Station = station",
+        "B Position (m) = position in m",
+        "C Foo = min in minutes",
+        "D Max = max in minutes",
+        "Robot: lift 8 s, speed 0.5 m/s",
+        "Route: 5 steps, 0 without a max",
+    ]
+    assert result.stdout.startswith("Wrote")
 
 
 def test_the_examples_matrix_works_without_its_comment_signs(tmp_path):
@@ -69,6 +99,10 @@ def test_convert_writes_the_line_and_shows_the_notes(tmp_path):
         ("convert line.toml -o line.csv", "written as .toml, .json or .xlsx"),
         ("convert line.toml -o ./line.toml", "is the file that is read"),
         ("convert -o out.toml", "give either"),
+        ("init plant.toml --plant --service", "give either"),
+        ("convert line.toml -o out.toml --time-unit min", "are for tables"),
+        ("convert line.toml -o out.toml --time-unit days", "use ms, s, min or h"),
+        ("convert line.toml -o out.toml --encoding klingon", "is unknown"),
         ("convert line.toml --config plantlink.toml -o out.toml", "give either"),
         ("convert --config plantlink.toml --speed 1 -o out.toml", "not to a controller"),
     ],

@@ -106,7 +106,7 @@ def test_captions_totals_and_a_repeated_header_are_left_out(write):
     rows[2:2] = [["Plating"], HEADER, ["-"] * 7]
     line, notes = read(write([*rows, [None, "Total", None, 240, 420], ["Checked in May"]]))
     assert line == BATH
-    assert notes.endswith("ignored rows 3, 5, 8, 9")
+    assert notes.endswith("no step in row 3, 5, 8, 9")
 
 
 def test_a_row_of_units(write):
@@ -216,15 +216,15 @@ def test_all_faults_come_at_once_each_with_its_cell(tmp_path):
         ([], "the table is empty"),
         ([HEADER], "at least two steps"),
         (bath()[1:], "needs a header row"),
-        (bath(header=headed(min="Time")), "no column is headed Min; the headings are 'Step', "),
+        (bath(header=headed(min="Note")), "no column is headed Min; the headings are 'Step', "),
         (bath(header=headed(min="Time (min)", max="Note")), "may be the minimum or minutes"),
-        (bath(header=headed(min="Time", max="Tolerance")), "needs the two columns Min and Max"),
-        (bath(header=headed(max="Maximun")), "(Maximun): is this the column Max?"),
-        (bath(header=headed(max="Max (days)")), "is this the column Max?"),
+        (bath(header=headed(min="Time", max="Tolerance")), "(Tolerance): may hold a time, a limit"),
+        (bath(header=headed(max="Maximun")), "as in --column E=max"),
+        (bath(header=headed(max="Max (days)")), "(Max (days)): may hold a time"),
         (bath(header=headed(lift="Max time")), "gives the same as column E"),
         (bath(header=headed(position="Note")), "needs a column Position, or a table of travel"),
-        (bath(header=headed(lower="No. of tanks")), "is this the column Capacity?"),
-        (bath(4, 300, header=headed(min="Min (min)")), "300 has no unit, but the heading of Min"),
+        (bath(header=headed(lower="No. of tanks")), "as in --column G=capacity"),
+        (bath(4, 300, header=headed(min="Min (min)")), "no unit, but the heading of column D"),
         (bath(240, 0), "for no maximum, leave the cell empty"),
         ([*bath(), [1, "Bath 2", 3, 200]], "rows with one step number are a pool"),
         ([*bath(), [2, "out"]], "give a repeated dip a step number of its own"),
@@ -264,7 +264,8 @@ def test_the_code_page_of_the_pc_is_read(tmp_path, monkeypatch, page, name):
 @pytest.mark.parametrize(("page", "name"), FOREIGN)
 def test_another_code_page_is_refused_rather_than_garbled(tmp_path, page, name):
     (fault,) = faults(in_code_page(tmp_path, page, name))
-    assert fault.startswith("line 3: the text is in an unknown code page: save the file as UTF-8")
+    assert fault.startswith("line 3: the text is in an unknown code page: give --encoding")
+    assert read(tmp_path / "line.csv", encoding=page)[0].route[1].label == name
 
 
 @pytest.mark.parametrize("name", ["Ativação", "Pääallas", "Größe", "«Été»", "2 m³h ±5°", "¿Baño?"])
@@ -282,13 +283,13 @@ def test_stations_named_under_process_step_and_placed_by_distance(tmp_path):
 def test_the_robot_above_the_header_is_read_and_never_dropped_in_silence(tmp_path):
     above = [["Desmear line"], ["Hoist speed", 30, "m/min"], ["Delay (s)", 2], []]
     rows = [*above, *bath(header=headed(position="Position (m)"))]
-    line, notes = read(write_csv(tmp_path, rows), speed=None)
+    line = read(write_csv(tmp_path, rows), speed=None)[0]
     assert (line.robot.speed, line.robot.delay_ms) == (0.5, 2000)
-    assert "row 2: the robot's values are read from above the header" in notes
 
-    line, notes = read(write_book(tmp_path, Route=rows, Robot=[["Speed", 0.7]]), speed=None)
-    assert (line.robot.speed, line.robot.delay_ms) == (0.7, 0)
-    assert "row 2: ignored, since the robot is described elsewhere" in notes
+    line = read(write_book(tmp_path, Route=rows, Robot=[["Speed", 0.5]]), speed=None)[0]
+    assert (line.robot.speed, line.robot.delay_ms) == (0.5, 2000)
+    (fault,) = faults(write_book(tmp_path, Route=rows, Robot=[["Speed", 0.7]]))
+    assert fault.startswith("sheet Route, row 2, column B: differs from sheet Robot, row 1")
 
 
 def test_a_bath_without_a_minimum_gets_a_note(tmp_path):

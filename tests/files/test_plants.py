@@ -4,9 +4,11 @@ import csv
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from plantlink.files import read_line, read_schedule, write_line, write_schedule
 from plantlink.model import Line
+from tests.files.tables import faults, write_csv
 
 PLANTS = Path(__file__).parents[2] / "benchmarks" / "lines" / "plants"
 EVERYTHING = {
@@ -44,13 +46,53 @@ EVERYTHING = {
 }
 
 
-@pytest.mark.parametrize("suffix", ["toml", "json"])
+@pytest.mark.parametrize("suffix", ["toml", "json", "xlsx"])
 def test_a_plant_reads_back_the_same(tmp_path, suffix):
     plants = [read_line(path) for path in sorted(PLANTS.glob("*.toml"))]
     assert len(plants) > 10
     for line in [Line.from_document(EVERYTHING), *plants]:
         write_line(line, tmp_path / f"line.{suffix}")
         assert read_line(tmp_path / f"line.{suffix}") == line
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "value", "fault"),
+    [
+        ("Line", "B3", None, "a cell labelled Clearance: required, since H1 and H2 share a rail"),
+        ("Line", "B4", 0, "sheet Line, row 4, column B: must be"),
+        ("Robots", "G2", 7, "sheet Robots, row 2, column G: runs from 7 down to 6"),
+        ("Robots", "H2", None, "sheet Robots, row 2, column G: expected the lowest and the"),
+        ("Robots", "A3", "H1", "sheet Robots, row 3, column A: robot 1 has the same name"),
+        ("Robots", "I4", None, "sheet Robots, row 4, column A: Across speed: required"),
+        ("Stations", "G7", "C", "sheet Stations, row 7, column G (Rail): no robot runs on rail"),
+        ("Stations", "K4", None, "sheet Stations, row 4, column K (Crossing (s)): a shuttle needs"),
+        ("Stations", "F2", "later", "sheet Stations, row 2, column F (Available): expected yes"),
+        ("Stations", "B2", -9, "sheet Recipe Thin, row 5, column B (Station): no robot can reach"),
+        ("Recipe 2", "B7", "Load", "sheet Recipe 2, row 7, column B (Station): the move to Zinc"),
+        ("Recipe 2", "E6", 900, "sheet Recipe 2, row 6, column E (Target (s)): target 900 s is"),
+        ("Recipe 2", "B2", 1.5, "sheet Recipe 2, row 2, column B: must be"),
+    ],
+)
+def test_the_models_faults_are_placed_at_their_cell(tmp_path, title, cell, value, fault):
+    write_line(Line.from_document(EVERYTHING), path := tmp_path / "line.xlsx")
+    book = load_workbook(path)
+    book[title][cell] = value
+    book.save(path)
+    assert faults(path, speed=None)[0].startswith(fault)
+
+
+def test_tables_past_the_limits_of_a_plant(tmp_path):
+    def fault(above, recipes):
+        rows = [
+            [name, station, at, 5] for name in range(recipes) for at, station in enumerate("AB")
+        ]
+        return faults(
+            write_csv(tmp_path, [*above, [], ["Recipe", "Station", "X", "Min (s)"], *rows])
+        )[-1]
+
+    robots = [["Name", "Speed"], *([f"H{number}", 1] for number in range(33))]
+    assert fault([], 33) == "row 67: more recipes than the limit of 32"
+    assert fault(robots, 1) == "robots: 33 robots are more than the limit of 32"
 
 
 def test_an_option_replaces_the_value_of_every_robot():
@@ -71,3 +113,9 @@ def test_the_move_table_goes_robot_by_robot_with_recipes_parts_and_legs(tmp_path
     step = line.recipes[1].route[12]
     assert (row["Robot"], row["Part"], row["Dwell (s)"]) == ("H2", "0", "138.0")
     assert (row["Source"], float(row["Max (s)"])) == (step.label, step.max_ms / 1000)
+
+
+def test_the_manuals_plant_is_a_line(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "line-files.md").read_text(encoding="utf-8")
+    (tmp_path / "line.toml").write_text(manual.split("```toml\n")[2].split("```")[0])
+    assert len(read_line(tmp_path / "line.toml").rails) == 2

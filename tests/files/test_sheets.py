@@ -187,8 +187,8 @@ def test_a_sheet_for_the_robot(tmp_path, robot):
     [
         ([["Speed", 0]], "sheet Robot, row 1, column B: must be"),
         ([["Speed", "3 kg"]], "sheet Robot, row 1, column B: 'kg' is not a unit for this"),
-        ([["Speed", "Delay"], [1, 0], [2, 0]], "sheet Robot, row 3: plantlink schedules one robot"),
-        ([["Speed", 1], ["Format", 2]], "format: 2 is newer than this plantlink"),
+        ([["Speed", "Delay"], [1, 0], [2, 0]], "sheet Robot, row 3, column A: Name: robot 1"),
+        ([["Speed", 1], ["Format", 3]], "format: 3 is newer than this plantlink"),
     ],
 )
 def test_faults_of_the_robots_sheet(tmp_path, robot, fault):
@@ -231,7 +231,7 @@ def test_files_of_other_kinds_say_what_to_do(tmp_path):
     assert "save it as .xlsx" in faults(tmp_path / "line.xls")[0]
     with zipfile.ZipFile(tmp_path / "line.ods", "w") as archive:
         archive.writestr("content.xml", "<a/>")
-    assert "OpenDocument file: save it as .xlsx" in faults(tmp_path / "line.ods")[0]
+    assert "damaged or locked: open it and save it as .xlsx" in faults(tmp_path / "line.ods")[0]
     path = write_book(tmp_path, Route=bath())
     path.write_bytes(path.read_bytes()[:-100])
     assert "the workbook is damaged" in faults(path)[0]

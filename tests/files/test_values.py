@@ -60,7 +60,7 @@ def test_no_maximum(tmp_path, cell):
         ("#REF!", "holds the error #REF!"),
         ("=A1*2", "a formula with no stored value"),
         *[(text, "is not a time") for text in ("inf", "nan", "4:75", "4:5", "4:00:00 AM", "long")],
-        *[(text, "is not a") for text in ("30-60", "1,2,3", "12 00", "30 s 2 min")],
+        *[(text, "is not a") for text in ("30-60-90", "1,2,3", "12 00", "30 s 2 min")],
     ],
 )
 def test_a_cell_that_is_not_one_duration(tmp_path, cell, cause):
@@ -182,14 +182,3 @@ def test_a_bare_position_among_mixed_units_is_refused(tmp_path):
     rows = bath(position="1600 mm")
     rows[1][2] = "1 m"
     assert faults(write_csv(tmp_path, rows))[0].startswith("row 4, column C (Position): has no")
-
-
-@pytest.mark.parametrize("where", ["title", "column"])
-def test_a_unit_outside_the_headings_is_not_applied_silently(tmp_path, where):
-    rows = bath(4, 7)
-    if where == "title":
-        rows.insert(0, ["Dwell times in minutes"])
-    else:
-        rows[0].append("Unit")
-        rows[2].append("min")
-    assert any("(Min): 4 has no unit" in fault for fault in faults(write_csv(tmp_path, rows)))

@@ -49,9 +49,12 @@ def command(
     else:
         line = _read_controller(config, endpoint, insecure)
     replace_file(output, to_bytes(line))
-    route = f"{'a closed' if line.closed else 'an open'} route of {len(line.route)} steps"
+    steps = len(line.recipes[0].route)
+    routes = f"{'a closed' if line.closed else 'an open'} route of {steps} steps"
+    routes = f"{len(line.recipes)} recipes" if len(line.recipes) > 1 else routes
+    robots = f"{len(line.robots)} robots, " * (len(line.robots) > 1)
     trips = "measured trips" if line.travel else "trips from positions and speeds"
-    print(plain(f"Wrote {output}: {len(line.stations)} stations, {route}, {trips}."))
+    print(plain(f"Wrote {output}: {robots}{len(line.stations)} stations, {routes}, {trips}."))
 
 
 def _same_file(output: Path, source: Path | None) -> bool:

@@ -21,6 +21,9 @@ def command(
     service: Annotated[
         bool, typer.Option("--service", help="Write a configuration, whatever the file's name.")
     ] = False,
+    plant: Annotated[
+        bool, typer.Option("--plant", help="An example with two robots and two recipes.")
+    ] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write an example line, a workbook to fill in, or a service configuration."""
@@ -30,10 +33,12 @@ def command(
     from plantlink.files import read_line, replace_file
     from plantlink.files.line_workbook import line_workbook
 
-    example = EXAMPLES / "templates" / "line.toml"
+    example = EXAMPLES / "templates" / ("plant.toml" if plant else "line.toml")
     what, next_step = "an example line", "solve"
     match file.suffix.lower():
-        case ".toml" if service or file.name.lower() in _CONFIGURATION_NAMES:
+        case _ if plant and service:
+            raise InputError("give either --plant or --service")
+        case ".toml" if service or (file.name.lower() in _CONFIGURATION_NAMES and not plant):
             data = (EXAMPLES / "plantlink.toml").read_bytes()
             what, next_step = "a service configuration", "probe --config"
         case ".toml":

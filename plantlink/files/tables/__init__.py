@@ -1,7 +1,7 @@
-"""Lines from the tables that engineers keep.
+"""Lines from the tables that shops keep.
 
-    delimited, xlsx -> Sheet -> sources -> header -> stations, route, travel, settings -> reader
+    cells -> layout -> stations, route, travel, settings -> reader
 
-A reader never guesses silently: what a file leaves open is a fault, and what is settled from its
-context is a note.
+Whatever could change a time is understood, or it stops the reading with its cell and what to do.
+What is settled from its context, or ignored, gets a note.
 """

@@ -9,52 +9,58 @@ from typing import Any
 from plantlink.errors import Fault, InputError
 from plantlink.files.disk import read_bytes
 from plantlink.files.limits import MOST_FAULTS
-from plantlink.files.notes import Notify
-from plantlink.files.options import RobotOptions, build_line
+from plantlink.files.options import Options, build_line
 from plantlink.files.spreadsheets import TABLE_SUFFIXES
-from plantlink.files.tables.header import Table, find_table, note_unused
+from plantlink.files.tables.cells.sheet import Findings, TooManyFaultsError
+from plantlink.files.tables.language.headings import NO_KEYS, read_heading
+from plantlink.files.tables.language.vocabulary import MILLIMETRES
+from plantlink.files.tables.layout.margins import read_margins
+from plantlink.files.tables.layout.sources import Sources, open_tables
+from plantlink.files.tables.layout.tables import Layout, lay_out
+from plantlink.files.tables.layout.units import settle_units
+from plantlink.files.tables.recipes import RecipeRows, split_recipes, station_of
 from plantlink.files.tables.route import StepEntry, read_route
-from plantlink.files.tables.settings import Settings, read_settings, robot_rows
-from plantlink.files.tables.sheet import Findings, TooManyFaultsError
-from plantlink.files.tables.sources import Sources, open_tables
+from plantlink.files.tables.settings import Settings
 from plantlink.files.tables.stations import Stations, read_stations
+from plantlink.files.tables.summary import summary
 from plantlink.files.tables.travel import read_travel
-from plantlink.files.tables.vocabulary import MILLIMETRES
 from plantlink.model import Line
 from plantlink.model.document import Document
+from plantlink.model.parts import MOST_RECIPES
 
 _HOIST_SPEEDS = (10, 20_000)  # mm/s; a speed outside them is in another unit than the positions
 
 
-def read_tables(data: bytes, path: Path, options: RobotOptions, notify: Notify) -> Line:
+def read_tables(data: bytes, path: Path, options: Options) -> Line:
     """A line that one CSV file or one workbook holds."""
-    with _collecting(notify) as findings:
-        sources = open_tables(data, "route", findings)
+    with _collecting(options) as findings:
         name = path.stem[:200].encode(errors="replace").decode()  # a path need not be Unicode
-        return _Reading({"name": name}, findings).line(sources, options)
+        return _Reading({"name": name}, findings).line(open_tables(data, "route", findings))
 
 
-def read_named_tables(
-    document: Document, files: dict[str, Path], options: RobotOptions, notify: Notify
-) -> Line:
+def read_named_tables(document: Document, files: dict[str, Path], options: Options) -> Line:
     """A line whose document leaves its stations, route or travel times to `files`."""
-    with _collecting(notify) as findings:
+    with _collecting(options) as findings:
         sources: Sources = {}
         for kind, file in files.items():
             try:
                 if file.suffix.lower() not in TABLE_SUFFIXES:
                     raise InputError("expected a list, or the name of a CSV or XLSX file")
-                sources[kind] = open_tables(read_bytes(file), kind, findings, file)[kind]
+                sources |= open_tables(read_bytes(file), kind, findings, file)
             except InputError as error:
                 findings.faults += error.within(f"{kind} ({file})").faults
         if findings.faults:
             raise InputError
-        return _Reading(document, findings).line(sources, options)
+        return _Reading(document, findings).line(sources)
 
 
 @contextmanager
-def _collecting(notify: Notify) -> Iterator[Findings]:
-    findings = Findings(notify)
+def _collecting(options: Options) -> Iterator[Findings]:
+    for meaning in options.columns.values():
+        if meaning != "ignore" and read_heading(meaning).key in NO_KEYS:
+            cause = f"{meaning!r:.60} is no heading: use one like station, min, 'max (s)' or ignore"
+            raise InputError(Fault("--column", cause))
+    findings = Findings(options, {*options.columns, *options.ignore})
     try:
         yield findings
     except TooManyFaultsError:
@@ -69,69 +75,101 @@ class _Reading:
     def __init__(self, document: Document, findings: Findings) -> None:
         self.document, self.findings = document, findings
         self.stations = Stations(findings)
-        self.steps: list[StepEntry] = []
-        self.settings = Settings()
+        self.routes: list[list[StepEntry]] = []
 
-    def line(self, sources: Sources, options: RobotOptions) -> Line:
-        self._read(sources)
+    def line(self, sources: Sources) -> Line:
+        findings = self.findings
+        layouts = self._read(sources)
+        for name in sorted(findings.unmatched - {"fonts"}):
+            option = "--column" if name in findings.options.columns else "--ignore"
+            findings.fault(option, f"nothing goes by {name!r:.60}; in a workbook, write Sheet!B2")
         try:
-            line = build_line(self.document, options, self.findings.notify)
+            line = build_line(self.document, findings.options)
         except InputError as error:
-            reported = {fault.place for fault in self.findings.faults}
+            reported = {fault.place for fault in findings.faults}
             faults = dict.fromkeys(self._traced(fault) for fault in error.faults)
             raise InputError(*(fault for fault in faults if fault.place not in reported)) from None
         self._check_speeds(line)
-        if self.findings.faults:
+        if findings.faults:
             raise InputError
+        for text in summary(layouts, self.settings, line, self.stations.length_unit):
+            findings.options.summarize(text)
         return line
 
-    def _read(self, sources: Sources) -> None:
+    def _read(self, sources: Sources) -> list[Layout]:
         document, findings, stations = self.document, self.findings, self.stations
-        kinds = [kind for kind in ("stations", "route") if kind in sources]
-        tables = {kind: find_table(sources[kind](), kind, findings) for kind in kinds}
-        if None in tables.values():
+        layouts = [
+            layout
+            for kind in ("stations", "route")
+            for sheet in sources.get(kind, ())
+            for layout in lay_out(sheet, kind, findings)
+        ]
+        if findings.faults or not all(layout.tables for layout in layouts):
             raise InputError
-        written_out = "stations" in document and "stations" not in sources
-        if written_out:
+        margins = [read_margins(it, it.rows, findings) for it in sources.get("settings", ())]
+        margins += (layout.margins for layout in layouts)
+        statements = [statement for each in margins for statement in each.statements]
+        labels = {layout.sheet.label for layout in layouts}
+        for layout in layouts:  # a sheet of tables speaks only for itself
+            others = labels - {layout.sheet.label}
+            own = [it for it in statements if it.sheet.label not in others]
+            settle_units(layout.tables, own, findings)
+        if "stations" in document and "stations" not in sources:
             self._take_stations(document["stations"])
-        if table := tables.get("stations"):
+        for table in (it for layout in layouts for it in layout.tables if it.kind == "stations"):
             read_stations(table, stations)
-            if not stations.entries:
-                raise InputError(Fault(table.sheet.label, "the table has no stations"))
-        if table := tables.get("route"):
-            defines = not written_out and "stations" not in sources
-            self.steps = read_route(table, stations, defines_stations=defines)
-            if len(self.steps) < 2:
-                raise InputError(Fault(table.sheet.label, "a route needs at least two steps"))
-            if defines:
-                stations.note_lookalikes()
-            names = stations.names()
-            document["route"] = [
-                # The model calls a step without a station unknown, in the cell already reported.
-                {"station": [names[entry] for entry in step.pool] or f"?{step.row}", **step.values}
-                for step in self.steps
-            ]
-        for table in filter(None, tables.values()):
-            note_unused(table, findings)
-        document["stations"] = stations.documents()
-        if "travel" in sources:
-            document["travel"] = {"empty": read_travel(sources["travel"](), stations)}
-        self._read_robot(sources, tables.get("route"))
+        self.recipes = recipes = self._read_routes(
+            [it for it in layouts if it.tables[-1].kind == "route"]
+        )
+        if "route" in sources and not recipes:
+            raise InputError(Fault(layouts[-1].sheet.label, "a route needs at least two steps"))
+        self.settings = Settings(statements, stations.length_unit, findings)
+        self.settings.read([setting for each in margins for setting in each.settings])
+        self.settings.fill(document)
+        document["stations"] = stations.documents(self.settings.handling)
+        if recipes:
+            self._write_routes(recipes)
+        for sheet in sources.get("travel", ()):
+            document["travel"] = {"empty": read_travel(sheet, stations)}
+        return layouts
 
-    def _read_robot(self, sources: Sources, route: Table | None) -> None:
-        """From its own sheet or, where nothing else describes it, from above the route."""
-        sheet = sources["settings"]() if "settings" in sources else None
-        if route and (above := robot_rows(route)).rows:
-            place = above.place(min(above.rows))
-            if sheet or "robots" in self.document:
-                self.findings.note(place, "ignored, since the robot is described elsewhere")
-            else:
-                self.findings.note(place, "the robot's values are read from above the header")
-                sheet = above
-        if sheet:
-            self.settings = read_settings(sheet, self.stations.length_unit, self.findings)
-            self.document |= self.settings.line
-            self.document["robots"] = [self.settings.robot] if self.settings.robot else []
+    def _read_routes(self, layouts: list[Layout]) -> list[RecipeRows]:
+        findings, defines = self.findings, not self.stations.entries
+        recipes = [recipe for layout in layouts for recipe in split_recipes(layout, findings)]
+        recipes = [recipe for recipe in recipes if not findings.ignores(recipe.name)]
+        for recipe in recipes[MOST_RECIPES:]:
+            raise InputError(Fault(recipe.place, f"more recipes than the limit of {MOST_RECIPES}"))
+        for recipe in recipes:
+            self.routes.append(read_route(recipe.rows, self.stations, defines_stations=defines))
+            if len(self.routes[-1]) < 2:
+                raise InputError(Fault(recipe.place, "a route needs at least two steps"))
+            ends = [{station_of(it.rows[at]) for it in (recipes[0], recipe)} for at in (0, -1)]
+            if not recipe.is_named and min(map(len, ends)) > 1:
+                cause = (
+                    "may be a recipe, but shares neither end with the first: call it Recipe "
+                    f"{recipe.name:.40}, or give --ignore {recipe.name!r:.40}"
+                )
+                findings.fault(recipe.place, cause)
+        if defines:
+            self.stations.note_lookalikes()
+        return recipes
+
+    def _write_routes(self, recipes: list[RecipeRows]) -> None:
+        names, entries = self.stations.names(), list[Document]()
+        for recipe, steps in zip(recipes, self.routes, strict=True):
+            route = [
+                # The model calls a step without a station unknown, in the cell already reported.
+                {"station": [names[it] for it in step.pool] or f"?{step.row}", **step.values}
+                for step in steps
+            ]
+            entries.append({"name": recipe.name or f"Recipe {len(entries) + 1}", "route": route})
+            if recipe.parts and (parts := self.settings.value(recipe.parts, [])) is not None:
+                entries[-1]["parts"] = parts
+        if len(recipes) == 1 and not (recipes[0].is_named and recipes[0].parts and recipes[0].name):
+            entries[0]["name"] = ""  # a title alone makes no line of format 2
+        if "recipes" not in self.document:
+            self.document.pop("route", None)
+        self.document["recipes"] = entries
 
     def _take_stations(self, written: Any) -> None:
         """Stations that the line file lists itself. They are checked on a stand-in route."""
@@ -146,41 +184,50 @@ class _Reading:
             entry.places |= dict.fromkeys(entry.values, entry.places["name"])
 
     def _traced(self, fault: Fault) -> Fault:
-        place, cause = fault.place, fault.cause
+        place, cause, robots = fault.place, fault.cause, self.settings.robots
         match fault.path:
-            case ("route", int(index), *rest) if self.steps:
-                step = self.steps[index]
-                key = rest[0] if rest else "min" if cause.startswith("min") else "move"
+            case ("recipes", int(at), "route", int(index), *rest) if self.routes:
+                step = (steps := self.routes[at])[index]
+                key = rest[0] if rest else cause.split()[0]
                 place = step.places.get(str(key), step.places["station"])
-                cause = re.sub(r"with step (\d+):", self._row_of_step, cause)
+                if other := re.search(r"with step (\d+): two steps", cause):
+                    row = steps[int(other[1]) % len(steps)].row
+                    cause = cause.replace(other[0], f"with the step in row {row}: two steps")
                 if cause.endswith("max 0 s"):
                     cause += ": for no maximum, leave the cell empty"
+            case ("recipes", int(at), "parts") if self.routes and (parts := self.recipes[at].parts):
+                place = parts.sheet.at(parts.value)
+            case ("recipes", int(at), *_) if self.routes:
+                place = self.recipes[at].place
             case ("stations", int(index), key, *_):
                 places = self.stations.entries[index].places
                 if key == "position" and key not in places:
                     return Fault("", "the line needs a column Position, or a table of travel times")
-                place = places.get(str(key), places["name"])
+                place = places.get("exit_rail" if key == "exit" else str(key), places["name"])
                 cause = cause.replace("travel.empty matrix", "table of travel times")
-            case ("robots", 0, str(key)) if not place.startswith("--"):
-                place = self.settings.places.get(key, place)
+            case ("robots", int(index), *rest) if robots:
+                places = robots[index].places
+                if rest and rest[0] not in places:
+                    cause = f"{str(rest[0]).replace('_', ' ').capitalize()}: {cause}"
+                place = places.get(str(rest[0]) if rest else "range", next(iter(places.values())))
             case ("robots",) if "speed" in cause:
-                place = self.settings.places.get("speed", "")
+                place = self.settings.line.places.get("speed", "")
                 cause = "the robot needs a speed: give --speed, or add a table of travel times"
+            case ("clearance" | "carriers" as key,):
+                place = self.settings.line.places.get(key, f"a cell labelled {key.title()}")
         return Fault(place, cause)
-
-    def _row_of_step(self, found: re.Match[str]) -> str:
-        return f"with the step in row {self.steps[int(found[1]) % len(self.steps)].row}:"
 
     def _check_speeds(self, line: Line) -> None:
         if line.travel or (unit := self.stations.length_unit) == "":
             return
-        speeds = {"speed": line.robot.speed, "loaded speed": line.robot.loaded_speed}
-        for what, speed in speeds.items():
-            if speed and not _HOIST_SPEEDS[0] <= speed * MILLIMETRES[unit] <= _HOIST_SPEEDS[1]:
-                cause = (
-                    f"positions are in {unit}, so the {what} would be {speed:g} {unit}/s: give it "
-                    f"in {unit}/s or, if that is meant, take the unit off the positions"
-                )
-                self.findings.fault("", cause)
+        for what in ("speed", "loaded_speed"):
+            for speed in {getattr(robot, what) for robot in line.robots} - {None}:
+                if not _HOIST_SPEEDS[0] <= speed * MILLIMETRES[unit] <= _HOIST_SPEEDS[1]:
+                    cause = (
+                        f"positions are in {unit}, so the {what.replace('_', ' ')} would be "
+                        f"{speed:g} {unit}/s: give it in {unit}/s or, if that is meant, take the "
+                        "unit off the positions"
+                    )
+                    self.findings.fault("", cause)
         if unit != "m" and not self.findings.faults:
             self.findings.note("", f"positions are in {unit}, so speeds are in {unit}/s")

@@ -1,21 +1,23 @@
-"""The steps of a route from a table with a row for each step, or for each member of a pool."""
+"""The steps of a route, from a row for each step or for each member of a pool."""
 
+import re
 from dataclasses import dataclass, field
+from typing import Any
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.tables.header import STATION_KEYS, Table
+from plantlink.files.tables.cells.sheet import Cell, Sheet
+from plantlink.files.tables.language.headings import Heading
+from plantlink.files.tables.language.vocabulary import meanings
+from plantlink.files.tables.recipes import At
 from plantlink.files.tables.rows import Rows
-from plantlink.files.tables.stations import (
-    RANGE,
-    Entry,
-    Stations,
-    in_range,
-    name_in,
-    settle_naming,
-)
+from plantlink.files.tables.stations import STATION_KEYS, Entry, Stations, in_range, numbers_in
 from plantlink.model.parts import MOST_STEPS
 
-STEP_KEYS = ("min", "max", "move")
+_LISTED = re.compile(r"(\D+?) ?\(?((\d{1,9}) ?[-/+&,\u2013、] ?(\d{1,9})(?: ?[/+&,、] ?\d+)*)\)?")
+_POOL_OR_STEPS = (
+    "may be another tank for the step above, or a step of its own: add a column Step, in which "
+    "the tanks of a pool share a number, and unmerge the times of separate steps"
+)
 
 
 @dataclass
@@ -25,70 +27,102 @@ class StepEntry:
     row: int
     places: dict[str, str]
     pool: dict[Entry, None] = field(default_factory=dict)  # an ordered set
-    values: dict[str, float | None] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)
 
 
-def read_route(table: Table, stations: Stations, *, defines_stations: bool) -> list[StepEntry]:
+def read_route(recipe: list[At], stations: Stations, *, defines_stations: bool) -> list[StepEntry]:
     """Without a table of stations, the route defines each one where it first names it."""
-    findings, columns = stations.findings, table.columns
-    counted = {"count", "step"} & columns.keys() == {"count"} and bool(
-        columns.keys() & {"station", "name", "process", "first", "number"}
-    )
-    if counted:
-        columns["step"] = columns.pop("count")
-    settle_naming(table, count_is_number=False)
-    rows = Rows(table, findings)
-    naming = next(key for key in ("first", "number", "name") if key in columns)
-    steps: dict[float, StepEntry] = {}
-    previous = 0.0
-    for row in rows:
-        number = _step_number(rows, row) if "step" in columns else len(steps)
-        if number is None:  # reported; keep its place, so that the rest of the row is checked
-            number = previous + 1e-6
-        elif number < previous and counted:
-            cause = "the numbers do not rise: head the column Step or Station no."
-            findings.fault(table.place(row, "step"), cause)
-        elif number < previous:
-            findings.note(table.sheet.label, "the rows are put in the order of their step numbers")
-        previous = number
+    findings, steps = stations.findings, dict[float, StepEntry]()
+    previous, head, is_skipped = -1.0, 0, False  # `head` is the first row of a merged pool
+    for index, (rows, row) in enumerate(recipe):
+        table, is_inner = rows.table, 0 < index < len(recipe) - 1
+        naming = next(key for key in ("first", "number", "name") if key in table.columns)
+        joins = head in table.rows and head < row and _joins_pool(rows, row, head, is_inner)
+        head, pool = head if joins else row, []
+        with findings.checking(table.sheet, Cell(row, table.columns[naming], "")):
+            pool = (_define if defines_stations else _look_up)(rows, row, head, stations)
+        stations.describe(pool, rows, row)
+        if is_skipped := (is_skipped and joins) or (is_inner and _is_skipped(rows, row)):
+            continue
+        number = previous if joins else _step_number(rows, row, previous)
         if number not in steps:
             if len(steps) == MOST_STEPS:
                 cause = f"more steps than the limit of {MOST_STEPS}"
                 raise InputError(Fault(table.sheet.place(row), cause))
-            places = {key: table.place(row, key) for key in STEP_KEYS}
+            places = {key: table.place(row, key) for key in ("time", "min", "max", "move")}
+            places["min"] = places["min" if "min" in table.columns else "time"]
             steps[number] = StepEntry(row, places | {"station": table.place(row, naming)})
-        try:
-            pool = (_define if defines_stations else _look_up)(rows, row, stations)
-        except InputError:
-            raise
-        except ValueError as error:
-            findings.fault(table.place(row, naming), str(error))
-            pool = []
-        stations.describe(pool, rows, row)
-        _extend(steps[number], pool, rows, row, naming)
-    if steps and sorted(steps) != list(range(len(steps))) and not findings.faults:
-        text = f"the steps are numbered 0 to {len(steps) - 1} in results"
-        findings.note(table.sheet.label, text)
+        _extend(steps[previous := number], pool, rows, row, naming)
+    label = recipe[0][0].table.sheet.label
+    if sorted(steps) != list(range(len(steps))) and not findings.faults:
+        findings.note(label, f"the steps are numbered 0 to {len(steps) - 1} in results", "numbers")
     route = [steps[number] for number in sorted(steps)]
-    if not findings.faults:
-        for step in route[1:-1]:
-            if "min" not in step.values:
-                text = "no minimum is given, so a part may leave at once; others like it too"
-                findings.note(step.places["min"], text, kind="no minimum")
+    for step in route[1:-1] if not findings.faults else ():
+        if "min" not in step.values:
+            text = "no minimum is given, so a part may leave at once; others like it too"
+            findings.note(step.places["min"], text, kind="no minimum")
     return route
 
 
-def _step_number(rows: Rows, row: int) -> float | None:
-    if not (cell := rows.table.cell(row, "step")):
-        cause = "needs a step number; the rows of a pool share one"
-        rows.findings.fault(rows.table.place(row, "step"), cause)
-        return None
-    with rows.findings.checking(rows.table.sheet, cell):
+def _is_skipped(rows: Rows, row: int) -> bool:
+    """Side by side, a recipe passes the stations for which only the others have a time."""
+    table, own = rows.table, [cell.text for cell in rows.soak_cells(row).values()]
+    if table.rivals and {*own} == {"0"}:
+        cause = "0 may mean that the recipe skips this station: write - for that, or else 0 s"
+        rows.findings.fault(table.sheet.place(row), cause)
+    return not own and rows.has_times(row)
+
+
+def _joins_pool(rows: Rows, row: int, head: int, is_inner: bool) -> bool:
+    """Whether a row shares a merged name and window with those from `head` on.
+
+    A file that shows no merged cells has both of them empty.
+    """
+    table, own, step = rows.table, rows.soak_cells(row).values(), rows.text(row, "step")
+    name = table.cell(row, "name")
+    if step and step == rows.text(head, "step"):
+        return False  # their number makes them a pool
+    if own and all(cell.row < row for cell in own):
+        labels = (cell.row for key in ("name", "process") if (cell := table.cell(row, key)))
+        is_named = not {cell.row for cell in own}.isdisjoint(labels)
+        joins, is_open = is_named and not step, is_named or not step
+    elif step or not (rows.text(head, "name") and rows.has_times(head)):
+        return False
+    elif rows.has_times(row):
+        is_same = [c.value for c in own] == [c.value for c in rows.soak_cells(head).values()]
+        joins, is_open = False, bool(own) and is_same and (not name or name.row < row)
+    else:
+        is_alike = rows.text(row, "name") in ("", rows.text(head, "name"))
+        is_open = is_inner and is_alike and rows.text(row, "number") != rows.text(head, "number")
+        joins = name.row < row if name else is_open and not table.sheet.shows_merges
+    if is_open and not joins:
+        rows.findings.fault(table.sheet.place(row), _POOL_OR_STEPS)
+    elif joins and not name:
+        text = "has no name and no time, so it is read as another tank for the step above"
+        rows.findings.note(table.sheet.place(row), text)
+    return joins
+
+
+def _step_number(rows: Rows, row: int, previous: float) -> float:
+    """A number at fault keeps its place, so that the rest of its row is checked."""
+    table, findings = rows.table, rows.findings
+    if "step" not in table.columns:
+        return previous + 1
+    if not (cell := table.cell(row, "step")):
+        findings.fault(
+            table.place(row, "step"), "needs a step number; the rows of a pool share one"
+        )
+        return previous + 1e-6
+    with findings.checking(table.sheet, cell):
         number, rest = rows.numbers.read(cell)
         if rest:
             raise ValueError(f"{cell.text!r:.60} is not a step number; a pool's rows share one")
+        if number < previous and "step" not in table.headings:
+            raise ValueError("the numbers do not rise: head the column Step or Station no.")
+        if number < previous:
+            findings.note(table.sheet.label, "the rows are put in the order of their step numbers")
         return number
-    return None
+    return previous + 1e-6
 
 
 def _extend(step: StepEntry, pool: list[Entry], rows: Rows, row: int, naming: str) -> None:
@@ -97,27 +131,27 @@ def _extend(step: StepEntry, pool: list[Entry], rows: Rows, row: int, naming: st
         cause = "the step names this station twice: give a repeated dip a step number of its own"
         rows.findings.fault(table.place(row, naming), cause)
     step.pool |= dict.fromkeys(pool)
-    for key, value in rows.values(row, STEP_KEYS).items():
+    moves = {key: (v, table.place(row, key)) for key, v in rows.values(row, ["move"]).items()}
+    for key, (value, place) in {**rows.window(row), **moves}.items():
         if key not in step.values:
-            step.values[key], step.places[key] = value, table.place(row, key)
+            step.values[key], step.places[key] = value, place
         elif step.values[key] != value:
             cause = (
                 f"differs from {step.places[key]}: rows with one step number are a pool, "
                 f"which has one {key}"
             )
-            rows.findings.fault(table.place(row, key), cause)
+            rows.findings.fault(place, cause)
 
 
-def _references(rows: Rows, row: int) -> tuple[str, str, str, str]:
-    keys = ("first", "last", "number", "name")
-    first, last, number, name = (name_in(rows, rows.table.cell(row, key)) for key in keys)
+def _references(rows: Rows, row: int) -> tuple[str, str, str]:
+    first, last, number = (rows.name(row, key) for key in ("first", "last", "number"))
     if last and not first:
         raise ValueError("the range has a last station, but no first")
-    return first, last or first, number, name
+    return first, last or first, number
 
 
-def _look_up(rows: Rows, row: int, stations: Stations) -> list[Entry]:
-    first, last, number, name = _references(rows, row)
+def _look_up(rows: Rows, row: int, head: int, stations: Stations) -> list[Entry]:
+    (first, last, number), name = _references(rows, row), rows.name(row, "name")
     if not first and not number:
         return stations.pool(name) if name else []
     pool = stations.between(first, last) if first else stations.pool(number, by_number=True)
@@ -126,18 +160,37 @@ def _look_up(rows: Rows, row: int, stations: Stations) -> list[Entry]:
     return pool
 
 
-def _define(rows: Rows, row: int, stations: Stations) -> list[Entry]:
-    first, last, number, name = _references(rows, row)
-    table = rows.table
+def _define(rows: Rows, row: int, head: int, stations: Stations) -> list[Entry]:
+    (first, last, number), table = _references(rows, row), rows.table
     place = table.place(row, "first" if first else "number" if number else "name")
-    if not first and (ends := RANGE.fullmatch(number or name)):
-        first, last, name = ends[1], ends[2], name if number else ""
+    name = rows.name(row, "name") or rows.name(head, "name")
+    if not (first or number or table.headings.get("name", Heading()).given):
+        number, name = _numbers_in_name(
+            rows.text(row, "name"), name, table.sheet, table.columns.get("name", 0)
+        )
     if not first and not number:
-        if not name:
-            return []
-        return [stations.one(name) or stations.add("", name, place)]
-    numbers = in_range(first, last) if first else [number]
+        known = next((it for it in stations.named(name) if it.places["name"] == place), None)
+        if not known and (head == row or name != rows.name(head, "name")):
+            known = stations.one(name)
+        return [known or stations.add("", name, place)] if name else []
+    numbers = in_range(first, last) if first else numbers_in(number)
     if len(numbers) > 1 and any(table.cell(row, key) for key in STATION_KEYS):
-        text = f"stations {first} to {last} are a pool, and each has this row's position and data"
+        text = f"stations {', '.join(numbers):.40} are a pool, and each has this row's position"
         rows.findings.note(table.sheet.place(row), text)
     return [stations.numbered(each) or stations.add(each, name, place) for each in numbers]
+
+
+def _numbers_in_name(text: str, name: str, sheet: Sheet, column: int) -> tuple[str, str]:
+    """The numbers and the name of "5/6" or "Tank 5/6". "Rinse 1/2" may be one tank or two."""
+    if re.fullmatch(r"\d+(?:(?:\W{1,5}|\W[a-zà]{1,4}\W)\d+)+", text) and "." not in text.replace(
+        "..", ""
+    ):
+        return text, ""
+    if not (found := _LISTED.fullmatch(text)) or not 0 < int(found[4]) - int(found[3]) < 4:
+        return "", name
+    if meanings(found[1]) != {"station"} and len(found[1]) > 1:
+        raise ValueError(
+            f"{text!r:.60} may be several tanks: put their numbers in a column Tank no. or, "
+            f"if it is one, give {sheet.option('column', 0, column, 'name')}"
+        )
+    return found[2], found[1]

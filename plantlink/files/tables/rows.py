@@ -1,22 +1,18 @@
 """The values in the rows of a table of stations or steps."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from plantlink.files.tables.header import Table
-from plantlink.files.tables.headings import QUANTITIES
-from plantlink.files.tables.numbers import Numbers, looks_numeric
-from plantlink.files.tables.sheet import DASHES, Cell, Findings, listed
-from plantlink.files.tables.times import Times
-from plantlink.files.tables.vocabulary import (
-    LENGTHS,
-    MEANINGS,
-    MILLIMETRES,
-    NO_MAXIMUM,
-    SECONDS,
-    words,
-)
+from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings
+from plantlink.files.tables.language.headings import PLACES, QUANTITIES, SOAK
+from plantlink.files.tables.language.numbers import Numbers
+from plantlink.files.tables.language.times import Times, unit_shown
+from plantlink.files.tables.language.vocabulary import ANSWERS, LENGTHS, MEANINGS, SECONDS, folded
+from plantlink.files.tables.layout.columns import Table
 
+Window = dict[str, tuple[float | None, str]]  # min, max and target, each with its cell
+Value = float | str | bool
 _NAMING = ("number", "station", "name", "first", "last")
 
 
@@ -29,37 +25,72 @@ class Rows:
         self._times = Times(self.numbers)
 
     def __iter__(self) -> Iterator[int]:
-        """The rows that name a station. Captions, totals and footnotes are left out with a note."""
-        table, skipped = self.table, []
+        table = self.table
         for row in table.rows:
-            if self._is_remark(row):
-                skipped.append(str(row))
-            elif any(table.cell(row, key) for key in _NAMING):
-                yield row
-            elif any(table.cell(row, key) for key in table.columns):
+            cells = [cell for key in table.columns if (cell := table.cell(row, key))]
+            if not any(table.cell(row, key) for key in _NAMING):
                 key = next(key for key in _NAMING if key in table.columns)
                 self.findings.fault(table.place(row, key), "the row names no station")
-        if skipped:
-            text = f"ignored row{'s' * (len(skipped) > 1)} {listed(skipped)}"
-            self.findings.note(table.sheet.label, text)
+            elif any(cell.row == row for cell in cells):  # else all is merged with the row above
+                yield row
 
-    def values(self, row: int, keys: tuple[str, ...]) -> dict[str, float | None]:
-        """The row's filled cells. No maximum is None."""
-        values: dict[str, float | None] = {}
+    def name(self, row: int, key: str) -> str:
+        if cell := self.table.cell(row, key):
+            with self.findings.checking(self.table.sheet, cell):
+                return cell.name
+        return ""
+
+    def text(self, row: int, key: str) -> str:
+        return cell.text if (cell := self.table.cell(row, key)) else ""
+
+    def has_times(self, row: int) -> bool:
+        """Of any of the recipes that stand side by side."""
+        cells = (self.table.rows[row].get(column) for column in self.table.rivals)
+        return bool(self.soak_cells(row)) or any(c and c.text not in DASHES for c in cells)
+
+    def soak_cells(self, row: int) -> dict[str, Cell]:
+        cells = {key: self.table.cell(row, key) for key in SOAK}
+        return {key: cell for key, cell in cells.items() if cell and cell.text not in DASHES}
+
+    def window(self, row: int) -> Window:
+        """No maximum is None."""
+        table, cells = self.table, self.soak_cells(row)
+        found: Window = {}
+        for key, cell in cells.items():
+            if key == "max" and ANSWERS.get(folded(cell.text)) == "unlimited":
+                found[key] = None, table.place(row, key)
+                continue
+            with self.findings.checking(table.sheet, cell):
+                role = key if key != "time" else "target" if "min" in cells else "min"
+                for each, seconds in self._times.window(cell, table.headings[key], role).items():
+                    if found.setdefault(each, (seconds, table.place(row, key)))[0] != seconds:
+                        raise ValueError(f"gives another {each} than {found[each][1]}")
+        if "target" in found and "min" not in cells and "time" not in cells:
+            found["min"] = found["target"] if "min" in table.columns else found.pop("target")
+        self._check_mixed_units(cells, found)
+        if row not in (next(iter(table.rows)), next(reversed(table.rows))):
+            self._check_hidden(row)
+        return found
+
+    def values(
+        self, row: int, keys: list[str], share: tuple[int, int] = (0, 1)
+    ) -> dict[str, Value]:
+        """The row's filled cells. Of a pool's positions in a cell, `share` is which of how many."""
+        values: dict[str, Value] = {}
         for key in keys:
-            if cell := self.table.cell(row, key):
-                if key == "max" and (cell.text in DASHES or cell.text.lower() in NO_MAXIMUM):
-                    values[key] = None
-                elif cell.text not in DASHES:
-                    with self.findings.checking(self.table.sheet, cell):
-                        values[key] = self._value(cell, key)
+            if (cell := self.table.cell(row, key)) and cell.text not in DASHES:
+                parts = re.split(r" ?[/;+&、] ?|, |(?<=\d) ?[-\u2013] ?", cell.text)
+                if key in PLACES and len(parts) == share[1] > 1:
+                    cell = cell._replace(value=parts[share[0]])
+                with self.findings.checking(self.table.sheet, cell):
+                    values[key] = self._value(cell, key)
         return values
 
     @cached_property
     def length_unit(self) -> str:
         """The heading's unit, or else the one unit of the cells, or metres if they differ."""
         if "position" in self.table.headings and (unit := self.table.headings["position"].unit):
-            return LENGTHS[unit]
+            return LENGTHS.get(unit, "")
         return "m" if len(self._cell_units) > 1 else next(iter(self._cell_units), "")
 
     @cached_property
@@ -68,43 +99,41 @@ class Rows:
         units = {cell.unit or cell.text.lower().lstrip("0123456789+-.,' ") for cell in cells}
         return {LENGTHS[unit] for unit in units if unit in LENGTHS}
 
-    def _value(self, cell: Cell, key: str) -> float:
-        if key not in ("position", "capacity"):
-            return self._times.read(cell, self.table.headings[key], self._unit_doubt(key))
+    def _value(self, cell: Cell, key: str) -> Value:
+        heading = self.table.headings[key]
+        if key in ("rail", "exit_rail"):
+            return cell.name
+        if key == "available":
+            if (answer := ANSWERS.get(folded(cell.name))) not in ("yes", "no"):
+                raise ValueError(f"expected yes or no, not {cell.text!r:.60}")
+            return answer == "yes"
+        if key not in (*PLACES, "capacity"):
+            return self._times.read(cell, heading)
         number, unit = self.numbers.read(cell)
         if key == "capacity":
-            if (unit and MEANINGS.get(unit) != "parts") or number % 1 or not 1 <= number <= 1e6:
+            is_count = not unit or MEANINGS.get(unit) in ("parts", "carriers")
+            if not is_count or number % 1 or not 1 <= number <= 1e6:
                 raise ValueError(f"expected how many parts it holds, from 1, not {cell.text!r:.60}")
             return int(number)
-        if unit and unit not in LENGTHS:
-            raise ValueError(f"{unit!r:.20} is not a unit of length: use mm, cm, m, in or ft")
-        if not unit and number and len(self._cell_units) > 1 and not self.table.headings[key].unit:
+        if not unit and number and len(self._cell_units) > 1 and not heading.unit:
             raise ValueError("has no unit, and the other positions differ in theirs: add one")
-        if not unit or LENGTHS[unit] == self.length_unit or not self.length_unit:
-            return number
-        return round(number * MILLIMETRES[LENGTHS[unit]] / MILLIMETRES[self.length_unit], 9)
+        return self.numbers.length(cell, heading.unit, self.length_unit)
 
-    def _unit_doubt(self, key: str) -> str:
-        """Beside "Min (min)", a bare Max may well be minutes too."""
-        other = self.table.headings.get({"min": "max", "max": "min"}.get(key, ""))
-        if other and SECONDS.get(other.unit, 1) != 1:
-            return f"the heading of {other.key.title()}"
-        return self.table.unit_doubt
+    def _check_mixed_units(self, cells: dict[str, Cell], found: Window) -> None:
+        """Beside "5 min", a plain 3 may well be minutes too."""
+        if {"min", "max"} <= cells.keys() & found.keys() and not self.table.headings["min"].unit:
+            (least, place), most = found["min"], found["max"][0] or 0
+            size = SECONDS.get(unit_shown(cells["max"]), 1)
+            if least and not unit_shown(cells["min"]) and least < least * size <= most:
+                cause = f"{least:g} has no unit, but the max has: add one, or give --time-unit"
+                self.findings.fault(place, cause)
 
-    def _is_remark(self, row: int) -> bool:
+    def _check_hidden(self, row: int) -> None:
         table = self.table
-        step = table.cell(row, "step")
-        if step and looks_numeric(step):
-            return False
-        cells = list(dict.fromkeys(table.rows[row].values()))
-        if is_total(cells[0].text) or all(cell.text in DASHES for cell in cells):
-            return True
-        if len(cells) > 1 or looks_numeric(cells[0]):
-            return False
-        merged_across = len(table.rows[row]) > 2
-        number = table.cell(row, "number") if "name" in table.columns else None
-        return merged_across or cells[0] in (step, number) or cells[0].text.startswith("# ")
-
-
-def is_total(text: str) -> bool:
-    return len(text) < 12 and text[:1] != '"' and list(map(MEANINGS.get, words(text))) == ["total"]
+        for key in filter(table.columns.__contains__, ("time", "min", "max")):
+            if not table.cell(row, key) and table.sheet.may_hide(row, table.columns[key]):
+                cause = (
+                    "seems empty, but this format also shows a failed formula so: "
+                    "write - for none, or save the workbook as .xlsx"
+                )
+                self.findings.fault(table.place(row, key), cause)

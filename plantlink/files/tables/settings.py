@@ -1,146 +1,132 @@
-"""The line's name and its robot from a small sheet, with each value beside or below its label."""
+"""The line's and the robots' values, from the labelled figures of all its sheets."""
 
 import re
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any
 
-from plantlink.files.tables.header import Table
-from plantlink.files.tables.headings import Heading
-from plantlink.files.tables.numbers import Numbers, looks_numeric
-from plantlink.files.tables.sheet import DASHES, Cell, Findings, Sheet, listed
-from plantlink.files.tables.times import Times
-from plantlink.files.tables.vocabulary import (
-    LENGTHS,
-    MEANINGS,
-    MILLIMETRES,
-    SECONDS,
-    by_senses,
-    words,
-)
+from plantlink.files.tables.cells.sheet import DASHES, Findings
+from plantlink.files.tables.language.headings import HANDLING, Heading, read_heading
+from plantlink.files.tables.language.labels import NAMES
+from plantlink.files.tables.language.numbers import Numbers, plain_text
+from plantlink.files.tables.language.times import Times
+from plantlink.files.tables.language.vocabulary import MILLIMETRES, meanings, rate_in, words
+from plantlink.files.tables.layout.margins import Setting, Statement
+from plantlink.files.tables.layout.units import stated_unit
+from plantlink.model.document import Document
 
-_KEYS = by_senses(
-    {
-        "format": "format",
-        "line": "line name",
-        "name": "robot name",
-        "label": "name",
-        "speed": "speed, empty speed, max speed, travel speed, robot speed",
-        "loaded_speed": "loaded speed, robot loaded speed",
-        "acceleration": "acceleration, robot acceleration",
-        "delay": "delay, delay time, max delay, robot delay",
-    }
-)
-_ROBOT_KEYS = ("speed", "loaded_speed", "acceleration", "delay")
-_UNIT = re.compile(r"[(\[](.*)[)\]]|\b(\w+/\S+)")
-_RATE = re.compile(r"([a-z]+)/([a-z]+)(\^?2|²)?")
-_LABEL_ROWS = 100
+RATES = ("speed", "loaded_speed", "across_speed", "acceleration")
+_OF_THE_LINE = ("line", "format", "clearance", "carriers", *HANDLING)
+_FASTEST = 5000  # mm/s; a plain number above it is in another unit, such as m/min
 
 
 @dataclass
-class Settings:
-    """Keys of the line, keys of its robot, and the cell of each."""
+class Values:
+    """Those of the line or of one robot, with the cell of each."""
 
-    line: dict[str, Any] = field(default_factory=dict)
-    robot: dict[str, Any] = field(default_factory=dict)
+    values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
 
 
-def read_settings(sheet: Sheet, length_unit: str, findings: Findings) -> Settings:
-    settings, pairs = Settings(), _pairs(sheet, findings)
-    numbers = Numbers(sheet, (value for _, value, _ in pairs), findings)
-    for label, cell, unit in pairs:
-        key = _key(label)
-        if key == "label":
-            key = "line" if "line" in map(MEANINGS.get, words(sheet.label)) else "name"
-        if key in settings.places:
-            findings.fault(sheet.at(cell), f"{label.text!r} is already in {settings.places[key]}")
-        settings.places[key] = sheet.at(cell)
-        with findings.checking(sheet, cell):
-            if key == "line":
-                settings.line["name"] = cell.name
-            elif cell.value == "" or (cell.text in DASHES and key != "name"):
+class Settings:
+    def __init__(self, statements: list[Statement], length_unit: str, findings: Findings) -> None:
+        self._statements, self._length_unit, self._findings = statements, length_unit, findings
+        self.line = Values()
+        self.robots: list[Values] = []
+
+    def read(self, settings: list[Setting]) -> None:
+        """A value may be repeated, as above each recipe, but it must not differ."""
+        settings = [it for it in settings if it.key not in ("caption", "recipe", "parts")]
+        rows = {(it.sheet.label, it.record) for it in settings if it.key not in _OF_THE_LINE}
+        tables = [label for label, record in rows if record]
+        several = sorted(row for row in rows if row[1] and tables.count(row[0]) > 1)
+        robots = {row: Values() for row in several} or ({("", 0): Values()} if rows else {})
+        for setting in settings:
+            key, place = setting.key, setting.sheet.at(setting.value)
+            if key == "label":
+                is_line = "line" in meanings(setting.sheet.label) and not setting.record
+                key = "line" if is_line else "name"
+            own = robots.get((setting.sheet.label, setting.record))
+            owners = [self.line] if key in _OF_THE_LINE else [own] if own else robots.values()
+            self.line.places.setdefault(key, place)
+            if (value := self.value(setting, settings)) is None:
                 continue
-            elif key == "format":
-                version = numbers.read(cell)[0]
-                settings.line[key] = version if version % 1 else int(version)
-            elif key == "name":
-                settings.robot[key] = cell.name
-            elif key == "delay" and unit and unit not in SECONDS:
-                raise ValueError(f"{unit!r:.20} is not a unit of time: use ms, s, min or h")
-            elif key == "delay":
-                settings.robot[key] = Times(numbers).read(cell, Heading(key, unit))
-            else:
-                number, own_unit = numbers.read(cell)
-                settings.robot[key] = _rate(number, own_unit or unit, key, length_unit)
-    return settings
+            for owner in owners:
+                if owner.values.setdefault(key, value) != value:
+                    cause = f"differs from {owner.places[key]}: make them agree, or give "
+                    option = setting.sheet.option("ignore", setting.value.row)
+                    self._findings.fault(place, cause + option)
+                owner.places.setdefault(key, place)
+        self.robots = [robot for robot in robots.values() if robot.values]
+        for robot in self.robots:
+            if ends := [robot.values.pop(end) for end in ("low", "high") if end in robot.values]:
+                robot.values["range"] = ends
+                robot.places["range"] = robot.places.get("low") or robot.places["high"]
 
+    def fill(self, document: Document) -> None:
+        """What a line file says of the robots goes first."""
+        for key in self.line.values.keys() - HANDLING:
+            document["name" if key == "line" else key] = self.line.values[key]
+        if self.robots and document.get("robots"):
+            place = min(self.robots[0].places.values())
+            self._findings.note(place, "ignored, since the line file describes the robots")
+            self.robots = []
+        elif self.robots:
+            document["robots"] = [robot.values for robot in self.robots]
 
-def robot_rows(table: Table) -> Sheet:
-    """The rows above a table's header that give a value of the robot, as "Hoist speed | 0.5"."""
-    found = Sheet(table.sheet.label)
-    for at, row in table.sheet.rows.items():
-        label = next(iter(row.values()))
-        value = row.get(label.column + 1)
-        if at < table.header_row and value and looks_numeric(value) and _key(label) in _ROBOT_KEYS:
-            found.rows[at] = row
-    return found
+    @property
+    def handling(self) -> dict[str, float]:
+        return {key: self.line.values[key] for key in HANDLING if key in self.line.values}
 
+    def value(self, setting: Setting, others: list[Setting]) -> Any:
+        """None for one that is at fault."""
+        key, sheet, cell = setting.key, setting.sheet, setting.value
+        numbers = Numbers(sheet, (it.value for it in others if it.sheet is sheet), self._findings)
+        with self._findings.checking(sheet, cell):
+            if key in NAMES:
+                return cell.name
+            if cell.text in DASHES:
+                return None
+            if key in RATES:
+                return self._rate(setting, numbers)
+            heading = read_heading(setting.label.text)
+            cell = cell._replace(unit=cell.unit or " ".join(words(setting.unit)))
+            if key in ("clearance", "low", "high"):
+                return numbers.length(cell, heading.unit, self._length_unit)
+            if key in ("format", "carriers", "parts"):
+                number = numbers.read(cell)[0]
+                return number if number % 1 else int(number)
+            heading = stated_unit(key, Heading(key, heading.unit, heading.clock), self._statements)
+            if "m" in (heading.unit, cell.unit or cell.text[-1:]):
+                raise ValueError("may be metres or minutes: write s or min")
+            doubt = heading.doubt or sheet.doubt
+            return Times(numbers).read(cell, heading._replace(doubt=doubt and f"{doubt}: add one"))
+        return None
 
-def _pairs(sheet: Sheet, findings: Findings) -> list[tuple[Cell, Cell, str]]:
-    """Label, value and unit."""
-    pairs: list[tuple[Cell, Cell, str]] = []
-    ignored = []
-    for number, row in islice(sheet.rows.items(), _LABEL_ROWS):
-        cells = list(islice(row.values(), 20))
-        labels = [cell for cell in cells if _key(cell)]
-        if len(labels) > 1 and any(_key(cell) not in ("line", "name") for cell in labels[:1]):
-            below = [at for at in sheet.rows if at > number]
-            for at in below[1:2]:
-                findings.fault(sheet.place(at), "plantlink schedules one robot: remove this row")
-            values = sheet.rows[below[0]] if below else {}
-            return pairs + [
-                (label, values.get(label.column, Cell(number + 1, label.column, "")), _unit(label))
-                for label in labels
-            ]
-        if labels and labels[0] is cells[0]:
-            column = cells[0].column + 1
-            beside = row[column + 1].text.lower() if column + 1 in row else ""
-            unit = _unit(cells[0]) or (
-                beside if _RATE.fullmatch(beside) or beside in SECONDS else ""
+    def _rate(self, setting: Setting, numbers: Numbers) -> float:
+        """A speed or acceleration in the positions' unit and seconds."""
+        cell, key, length_unit = setting.value, setting.key, self._length_unit
+        if isinstance(cell.value, str) and (
+            found := re.fullmatch(r"([\d.,' ]*\d) ?([^\d\s.,e].*)", plain_text(cell))
+        ):
+            cell = cell._replace(value=found[1], unit=found[2])
+        number, unit = numbers.read(cell)
+        label, power = setting.label.text, 2 if key == "acceleration" else 1
+        units = [unit, setting.unit, label if rate_in(label) else read_heading(label).unit]
+        if not any(units) and power == 1:
+            units = [it.unit for it in self._statements if "speed" in it.keys]
+        if not (rates := {rate_in(text) for text in units if text}):
+            is_odd = power == 1 and number * MILLIMETRES.get(length_unit, 0) > _FASTEST
+            if (is_odd or setting.sheet.doubt) and not self._findings.options.robot.get(key):
+                fix = f"add its unit, or give --{key.replace('_', '-')}"
+                raise ValueError(f"{number:g} may not be in {length_unit or 'm'}/s: {fix}")
+            return number
+        if len(rates) > 1 or not (rate := rates.pop()) or rate[1] != power:
+            examples = "m/s² or mm/s²" if power == 2 else "m/s, m/min or fpm"
+            shown = " ".join(filter(None, units))
+            raise ValueError(f"{shown!r:.40} is not a unit for this: use one like {examples}")
+        if not length_unit:
+            raise ValueError(
+                "has a unit, but the positions have none: add it to their heading, "
+                "or give one as in --column 'Position=position (m)'"
             )
-            pairs.append((cells[0], row.get(column, Cell(number, column, "")), unit))
-        elif any(map(looks_numeric, cells[1:])):
-            ignored.append(f"{cells[0].text!r:.40}")
-    if ignored:
-        findings.note(sheet.label, f"ignored {listed(ignored)}")
-    return pairs
-
-
-def _key(cell: Cell) -> str:
-    senses = {MEANINGS.get(word, "?") for word in words(_UNIT.sub("", cell.text[:100]))}
-    return _KEYS.get(frozenset(senses - {""}), "")
-
-
-def _unit(label: Cell) -> str:
-    found = _UNIT.search(label.text[:100].lower())
-    return (found[1] or found[2] or "") if found else ""
-
-
-def _rate(number: float, unit: str, key: str, length_unit: str) -> float:
-    """A speed or acceleration in the positions' unit and seconds."""
-    if not unit:
-        return number
-    rate, power = _RATE.fullmatch(unit), 2 if key == "acceleration" else 1
-    if (
-        not rate
-        or rate[1] not in LENGTHS
-        or rate[2] not in SECONDS
-        or bool(rate[3]) != (power == 2)
-    ):
-        examples = "m/s² or mm/s²" if power == 2 else "m/s, mm/s or m/min"
-        raise ValueError(f"{unit!r:.20} is not a unit for this: use one like {examples}")
-    if not length_unit:
-        raise ValueError(f"is in {unit}, but the positions have no unit: add one to their heading")
-    scale = MILLIMETRES[LENGTHS[rate[1]]] / MILLIMETRES[length_unit]
-    return float(f"{number * scale / SECONDS[rate[2]] ** power:.12g}")
+        return float(f"{number * rate[0] / MILLIMETRES[length_unit]:.12g}")

@@ -2,18 +2,24 @@
 
 import difflib
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.tables.header import STATION_KEYS, Table
+from plantlink.files.tables.cells.sheet import Findings
+from plantlink.files.tables.language.headings import HANDLING, PLACES
+from plantlink.files.tables.layout.columns import Table
 from plantlink.files.tables.rows import Rows
-from plantlink.files.tables.sheet import Cell, Findings
+from plantlink.model.duration import to_ms
 from plantlink.model.parts import MOST_STATIONS
 
-RANGE = re.compile(r"(\d{1,9}) ?(?:[-\u2013\u2014…]|\.\.\.?|to|bis|à|a) ?(\d{1,9})", re.ASCII)
-_SEPARATORS = re.compile(r" ?(?:[,;/|+]| or ) ?")
+STATION_KEYS = (*PLACES, *HANDLING, "capacity", "rail", "exit_rail", "crossing", "available")
+
+_TO = r" ?(?:[-\u2013\u2014…~\uff5e至]|\.\.\.?|to|bis|à|a) ?"
+RANGE = re.compile(rf"(\d{{1,9}}){_TO}(\d{{1,9}})", re.ASCII)
+_SEPARATORS = re.compile(
+    r" ?(?:,? (?:or|and|oder|und|u\.|ou|et|[oye]) |[,;/|+&、和或\uff0c\uff0f]) ?"
+)
 
 
 @dataclass(eq=False)
@@ -99,25 +105,23 @@ class Stations:
 
     def describe(self, pool: list[Entry], rows: Rows, row: int) -> None:
         """Take a row's data. A station that is named again keeps its own, and must not differ."""
-        table, values = rows.table, rows.values(row, STATION_KEYS)
+        table, keys = rows.table, [key for key in STATION_KEYS if key in rows.table.columns]
         self.length_unit = self.length_unit or rows.length_unit
-        for key in (key for key in STATION_KEYS if key in table.columns):
-            place = table.place(row, key)
-            for entry in pool:
-                entry.places.setdefault(key, place)
+        if rows.length_unit not in ("", self.length_unit):
+            self.findings.fault(table.sheet.label, f"give all positions in {self.length_unit}")
+        for index, entry in enumerate(pool or [Entry("", "")]) if keys else ():
+            values = rows.values(row, keys, (index, len(pool)))
+            for key in keys:
+                entry.places.setdefault(key, place := table.place(row, key))
                 if key in values and key not in entry.values:
                     entry.values[key], entry.places[key] = values[key], place
                 elif key in values and entry.values[key] != values[key]:
                     cause = (
                         f"{entry.name or entry.number!r} already has the {key} "
-                        f"{entry.values[key]:g} from {entry.places[key]}: make them agree or, if "
+                        f"{entry.values[key]} from {entry.places[key]}: make them agree or, if "
                         "these are two stations, name them apart or add a column Station no."
                     )
                     self.findings.fault(place, cause)
-                    break
-        if "drip" in values:
-            text = "dripping is added to the lift"
-            self.findings.note(table.sheet.place(None, table.columns["drip"]), text)
 
     def note_lookalikes(self) -> None:
         """A slip in the name of a station that is used again would make it a second one."""
@@ -133,59 +137,91 @@ class Stations:
                     self.findings.note(entry.places["name"], text, kind="one position")
 
     def names(self) -> dict[Entry, str]:
-        """The names in the line. One that repeats is told apart by its station's number."""
-        uses = Counter(entry.name.casefold() for entry in self.entries)
-        return {
-            entry: entry.name
-            if entry.name and (uses[entry.name.casefold()] == 1 or not entry.number)
-            else f"{entry.name} {entry.number}".strip()
-            for entry in self.entries
-        }
+        """The names in the line. One that repeats is told apart by its number, or else counted."""
+        names = {}
+        for entry in self.entries:
+            alike = self._by_name[entry.name.casefold()]
+            twins = [it for it in alike if it.name == entry.name and not it.number]
+            mark = entry.number if len(alike) > 1 or not entry.name else ""
+            mark = str(twins.index(entry) + 1) if len(twins) > 1 and not entry.number else mark
+            names[entry] = f"{entry.name} {mark}".strip() if mark else entry.name
+        return names
 
-    def documents(self) -> list[dict[str, Any]]:
-        documents = [{"name": name, **entry.values} for entry, name in self.names().items()]
+    def documents(self, handling: dict[str, float]) -> list[dict[str, Any]]:
+        """`handling` has the times of the stations that give none of their own."""
+        documents = [{"name": n, **handling, **entry.values} for entry, n in self.names().items()]
         for document in documents:
             if "drip" in document:
-                document["lift"] = document.get("lift", 0) + document.pop("drip")
+                document["lift"] = to_ms(document.get("lift", 0)) / 1000 + document.pop("drip")
+                self.findings.note("", "dripping is added to the lift")
+            if ends := [key for key in ("rail", "position") if f"exit_{key}" in document]:
+                document["exit"] = {"rail": ""} | {k: document.pop(f"exit_{k}") for k in ends}
         return documents
 
 
 def read_stations(table: Table, stations: Stations) -> None:
-    settle_naming(table, count_is_number=True)
+    settle_naming(table)
     rows = Rows(table, stations.findings)
     for row in rows:
-        number, name = (name_in(rows, table.cell(row, key)) for key in ("number", "name"))
+        number, name = rows.name(row, "number"), rows.name(row, "name")
         place = table.place(row, "number" if number else "name")
         twins = [entry for entry in stations.named(name) if entry.name == name and not number]
         if twin := stations.numbered(number) if number else next(iter(twins), None):
             fix = "" if number else ": name them apart, or add a column headed Number"
             cause = f"{number or name!r:.60} is already in {twin.places['name']}{fix}"
             stations.findings.fault(place, cause)
-        elif number or name:
-            stations.describe([stations.add(number, name, place)], rows, row)
+        elif cell := table.cell(row, "number" if number else "name"):
+            with stations.findings.checking(table.sheet, cell):
+                numbers = numbers_in(number) if re.match(r"\d+\b", number) else [number]
+                stations.describe([stations.add(each, name, place) for each in numbers], rows, row)
 
 
-def settle_naming(table: Table, *, count_is_number: bool) -> None:
-    """Leave at most a column "number" and a column "name", out of all that may name a station."""
+def settle_naming(table: Table) -> None:
+    """Decide which columns are the "number" and the "name", and whether "No." counts steps."""
     columns = table.columns
-    has_codes = not any(re.search(r"[^\W\d]{3}", cell.text) for cell in table.cells("station"))
-    station, count, process = (columns.pop(key, 0) for key in ("station", "count", "process"))
-    label = columns.get("name", process)
+    codes = (_SEPARATORS.sub("/", RANGE.sub("", cell.text)) for cell in table.cells("station"))
+    has_codes = not any(re.search(r"[^\W\d]{3}|^[^\0-\x7f]+$", text) for text in codes)
+    # "No." counts tanks, not steps, where it has a list, or two numbers beside one name.
+    naming = next((key for key in ("station", "name", "process") if key in columns), "")
+    is_pooled = any(
+        re.search(r"\d[^\d.]+\d", count.text) or not name or name.row < count.row
+        for row in table.rows
+        for count, name in [(table.cell(row, "count"), table.cell(row, naming))]
+        if count
+    )
+    station, count = (columns.pop(key, 0) for key in ("station", "count"))
+    label = columns.get("name") or columns.get("process")
     if station and label and has_codes and "number" not in columns:
         columns["number"] = station
     elif station:
         label = station
-    if count and (count_is_number or not (label or "first" in columns)):
-        columns.setdefault("number", count)
+    if (
+        count
+        and "number" not in columns
+        and (table.kind == "stations" or is_pooled or not (label or "first" in columns))
+    ):
+        columns["number"] = count
+    elif count:
+        columns.setdefault("step", count)
     if label:
         columns["name"] = label
 
 
-def name_in(rows: Rows, cell: Cell | None) -> str:
-    if cell:
-        with rows.findings.checking(rows.table.sheet, cell):
-            return cell.name
-    return ""
+def numbers_in(text: str) -> list[str]:
+    """The tanks of "7", "5/6", "12, 13, 16" or "T5-T7". Raises ValueError."""
+    numbers: list[str] = []
+    parts = _SEPARATORS.split(re.sub(r"(?<=\d) (?=\d)", "/", text), MOST_STATIONS)
+    for part in parts:
+        if ends := re.fullmatch(rf"([A-Za-z]*)(\d{{1,9}}){_TO}\1?(\d{{1,9}})", part):
+            numbers += (ends[1] + number for number in in_range(ends[2], ends[3]))
+        else:
+            prefix = re.match(r"[A-Za-z]*", parts[0] * part.isdecimal())
+            numbers.append(f"{prefix and prefix[0]}{part}")
+    pair = re.fullmatch(r"(\d{1,9})\.(\d{1,9})", text)  # as a spreadsheet stores a typed 5,6
+    is_odd = len(parts) > 1 and not all(re.fullmatch(r"[^\d]{0,5}\d+[A-Za-z]?", n) for n in numbers)
+    if is_odd or (pair and int(pair[2]) == int(pair[1]) + 1 > 2):
+        raise ValueError(f"{text!r:.60} may be several tanks: write them like 5/6, or one number")
+    return numbers
 
 
 def in_range(first: str, last: str, numbers: list[str] | None = None) -> list[str]:

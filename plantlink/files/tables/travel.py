@@ -4,12 +4,12 @@ import re
 from contextlib import suppress
 from itertools import islice
 
-from plantlink.files.tables.headings import Heading, clock_in
-from plantlink.files.tables.numbers import Numbers, looks_numeric
-from plantlink.files.tables.sheet import DASHES, Cell, Findings, Row, Sheet, listed
+from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, listed
+from plantlink.files.tables.language.headings import Heading, clock_in
+from plantlink.files.tables.language.numbers import Numbers, looks_numeric
+from plantlink.files.tables.language.times import Times
+from plantlink.files.tables.language.vocabulary import LENGTHS, MEANINGS, SECONDS, meanings, words
 from plantlink.files.tables.stations import Entry, Stations
-from plantlink.files.tables.times import Times
-from plantlink.files.tables.vocabulary import LENGTHS, MEANINGS, SECONDS, meanings, words
 
 Trips = dict[tuple[Entry, Entry], Cell]  # an empty cell has the value ""
 
@@ -67,7 +67,9 @@ def _listed(sheet: Sheet, stations: Stations) -> tuple[Trips, int] | None:
     """Columns From, To and Time."""
     for header, row in islice(sheet.rows.items(), _TITLE_ROWS):
         senses = {
-            frozenset(meanings(cell.text) - {"station"}): column
+            frozenset(
+                "to" if m == "target" else m for m in meanings(cell.text) - {"station"}
+            ): column
             for column, cell in islice(row.items(), 20)
             if not _known(cell, stations)
         }

@@ -3,14 +3,14 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.limits import MOST_FAULTS
-from plantlink.files.notes import Notify
+from plantlink.files.limits import MOST_CELLS, MOST_FAULTS
+from plantlink.files.options import Options
 
 DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212"])
 
@@ -26,16 +26,19 @@ class TimeCell(NamedTuple):
 
 
 class Unusable(NamedTuple):
-    """A date, an error or an empty formula. It is a fault only where its value is needed."""
+    """A date, an error, an empty formula or struck-out text: a fault where a value is needed."""
 
     cause: str
+
+
+DATE = Unusable("holds a date: format the cell as text, and type the value again")
 
 
 class Cell(NamedTuple):
     row: int
     column: int
     value: str | float | TimeCell | Unusable
-    unit: str = ""  # text that the number format shows beside a number
+    unit: str = ""  # what the number format, or a cell beside it, adds to a number
 
     @property
     def text(self) -> str:
@@ -67,6 +70,11 @@ class Sheet:
     comma_fields: dict[int, int] = field(default_factory=dict)  # a row's, if commas separate them
     hidden_rows: set[int] = field(default_factory=set)
     headings: dict[int, str] = field(default_factory=dict)  # known once the header is found
+    title: str = ""  # only where the workbook has several sheets
+    shows_merges: bool = False
+    doubt: str = ""  # why a plain number may have a unit that the reader cannot see
+    # Whether a cell that seems empty may hold an error or a formula without a value.
+    may_hide: Callable[[int, int], bool] = field(default=lambda row, column: False)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         parts = [self.label, f"row {row}" if row else ""]
@@ -78,6 +86,12 @@ class Sheet:
     def at(self, cell: Cell) -> str:
         return self.place(cell.row, cell.column)
 
+    def option(self, name: str, row: int = 0, column: int = 0, meaning: str = "") -> str:
+        """As it is typed for a cell, a row or a column: `--column D=max`."""
+        text = f"{self.title}!" * bool(self.title) + f"{letters(column)}{row or ''}"
+        text += f"={meaning}" * bool(meaning)
+        return f"--{name} {text}" if re.fullmatch(r"[\w=]+", text) else f"--{name} '{text}'"
+
 
 class TooManyFaultsError(Exception):
     """Reading on would only take time."""
@@ -87,11 +101,18 @@ class TooManyFaultsError(Exception):
 class Findings:
     """Collects faults, so that all are reported at once, and passes notes on."""
 
-    notify: Notify
+    options: Options
+    unmatched: set[str] = field(default_factory=set)  # the columns and cells that options name
     faults: list[Fault] = field(default_factory=list)
     _noted: set[str] = field(default_factory=set)
 
     def fault(self, place: str, cause: str) -> None:
+        """Of a column that lacks its unit, only the first cell is reported."""
+        _, lacks_unit, why = cause.partition(" has no unit, ")
+        kind = re.sub(r"row \d+", "", place) + why if lacks_unit else place + cause
+        if kind in self._noted:
+            return
+        self._noted.add(kind)
         self.faults.append(Fault(place, cause))
         if len(self.faults) >= MOST_FAULTS:
             raise TooManyFaultsError
@@ -100,7 +121,13 @@ class Findings:
         """Only the first note of a kind is shown."""
         if (kind or place + text) not in self._noted:
             self._noted.add(kind or place + text)
-            self.notify(str(Fault(place, text)))
+            self.options.notify(str(Fault(place, text)))
+
+    def ignores(self, name: str) -> bool:
+        """Whether the user has asked to leave out what goes by a name."""
+        found = {given for given in self.options.ignore if given.casefold() == name.casefold()}
+        self.unmatched -= found
+        return bool(found)
 
     @contextmanager
     def checking(self, sheet: Sheet, cell: Cell) -> Iterator[None]:
@@ -124,6 +151,17 @@ def text_value(text: str) -> str | Unusable:
     """A cell's tidied text, unless it is what a spreadsheet shows for a failed formula."""
     text = tidy(text)
     return failed_formula(text) if _ERROR_VALUE.fullmatch(text) else text
+
+
+def merge(sheet: Sheet, top: int, left: int, bottom: int, right: int) -> int:
+    """Show a range's first cell in all of it, whatever lies hidden below. Returns how many."""
+    if not (cell := sheet.rows.get(top, {}).get(left)) or bottom < top or right < left:
+        return 0
+    columns = range(left, min(right, left + 600) + 1)  # a title may span the whole sheet
+    if (count := (bottom - top + 1) * len(columns)) <= MOST_CELLS:
+        for row in range(top, bottom + 1):
+            sheet.rows.setdefault(row, {}).update(dict.fromkeys(columns, cell))
+    return count
 
 
 def failed_formula(shown: str) -> Unusable:

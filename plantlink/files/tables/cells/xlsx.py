@@ -3,6 +3,9 @@
 openpyxl writes workbooks, but cannot read them within the limits. It needs one pass for formulas
 and another for their stored values. Its streaming mode gives no merged ranges or hidden rows, and
 its full mode makes an object for each cell of a merged range, however large.
+
+python-calamine is not used here either. It hides number formats, fonts and hidden rows, and gives
+errors and uncomputed formulas as empty cells, which would mean "no max".
 """
 
 import io
@@ -26,9 +29,23 @@ from plantlink.files.limits import (
     TOO_MANY_ROWS,
     megabytes,
 )
-from plantlink.files.tables.sheet import Cell, Sheet, TimeCell, Unusable, failed_formula, text_value
+from plantlink.files.tables.cells.sheet import (
+    DATE,
+    Cell,
+    Findings,
+    Sheet,
+    TimeCell,
+    Unusable,
+    failed_formula,
+    merge,
+    text_value,
+)
 
-_DATE = Unusable("holds a date: format the cell as text, and type the value again")
+_Text = tuple[str | Unusable, ...]  # all of it; what is not struck out; that in a struck-out cell
+
+_STRUCK = Unusable("is struck out: write the value that holds, or leave the row out with --ignore")
+_RAISED = str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾")
+_DURATION = re.compile(r"P(?:0Y0M)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
 _NO_VALUE = Unusable(
     "holds a formula with no stored value: recalculate and save the workbook in Excel or "
     "LibreOffice, or type the value"
@@ -41,14 +58,15 @@ _BUILT_IN_FORMATS = {
 }
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]|general')
 _ESCAPE = re.compile(r"_x([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})_")
-_INSIDE_CELLS = frozenset(["v", "f", "is", "r", "t"])
+_INSIDE_CELLS = frozenset(["v", "f", "is", "r", "t", "rPr", "strike", "vertAlign"])
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ParseError, EOFError, OSError, RuntimeError)
 
 
 class Workbook:
     """Reads a sheet only when it is asked for, so that large sheets of other data cost nothing."""
 
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, findings: Findings) -> None:
+        self._findings = findings
         self._cells_left, self._bytes_left = MOST_CELLS, MOST_UNPACKED_BYTES
         self._uncalculated = False
         self.visible: dict[str, str] = {}  # title: part
@@ -59,13 +77,16 @@ class Workbook:
             self._read_contents()
 
     def sheet(self, title: str, label: str) -> Sheet:
-        sheet, row, column = Sheet(label), 1, 0
+        sheet, row, column = Sheet(label, shows_merges=True), 1, 0
         cells_left = self._cells_left  # a sheet that is refused costs the others nothing
         with _intact():
             for tag, element in self._elements(self.visible[title]):
                 if tag == "c":
                     row, column = _address(element.get("r")) or (row, column + 1)
-                    if len(element) and (cell := self._cell(element, row, column)).value != "":
+                    if (
+                        len(element)
+                        and (cell := self._shown(element, sheet, row, column)).value != ""
+                    ):
                         cells_left -= 1
                         sheet.rows.setdefault(row, {})[column] = cell
                 elif tag == "row":
@@ -73,18 +94,18 @@ class Workbook:
                         sheet.hidden_rows.add(row)
                     row, column = int(element.get("r", row)) + 1, 0
                 elif tag == "mergeCell":
-                    cells_left -= _merge(sheet, element.attrib["ref"])
+                    first, _, last = element.attrib["ref"].partition(":")
+                    corner = _address(first) or (0, 0)
+                    cells_left -= merge(sheet, *corner, *_address(last) or corner)
                 if cells_left < 0 or len(sheet.rows) > MOST_ROWS:
                     raise InputError(TOO_MANY_CELLS if cells_left < 0 else TOO_MANY_ROWS)
         self._cells_left = cells_left
-        sheet.rows = {at: dict(sorted(cells.items())) for at, cells in sorted(sheet.rows.items())}
         return sheet
 
     def _check_archive(self) -> None:
         names = self._archive.namelist()
-        if "content.xml" in names or "xl/workbook.bin" in names:
-            kind = "an OpenDocument file" if "content.xml" in names else "a binary workbook"
-            raise InputError(f"this is {kind}: save it as .xlsx or CSV")
+        if "xl/workbook.bin" in names:
+            raise InputError("this is a binary workbook: save it as .xlsx or CSV")
         if "xl/workbook.xml" not in names:
             raise InputError("this is an archive, but not an XLSX workbook")
         if sum(entry.file_size for entry in self._archive.infolist()) > MOST_UNPACKED_BYTES:
@@ -126,68 +147,66 @@ class Workbook:
                 element.clear()
 
     @cached_property
-    def _strings(self) -> list[str | Unusable]:
+    def _strings(self) -> list[_Text]:
         elements = self._elements(self._parts.get("sharedStrings"))
         return [_text(element) for tag, element in elements if tag == "si"]
 
     @cached_property
-    def _formats(self) -> list[tuple[str, str]]:
-        """For each style, the code and the literal text of its number format."""
+    def _formats(self) -> list[tuple[str, str, bool]]:
+        """For each style: its number format's code and literal text, and whether it strikes out."""
+        fonts: list[bool] = []
         codes, styles = {n: (code, "") for n, code in _BUILT_IN_FORMATS.items()}, []
         for tag, element in self._elements(self._parts.get("styles")):
             number = int(element.get("numFmtId", 0))
             if tag == "numFmt":
                 codes[number] = _split_format(element.attrib["formatCode"])
+            elif tag == "font":
+                fonts.append(_is_struck(element))
             elif tag == "xf":
-                styles.append(codes.get(number, ("", "")))
+                struck = any(fonts[int(element.get("fontId", 0)) :][:1])
+                styles.append((*codes.get(number, ("", "")), struck))
             elif tag == "cellStyleXfs":
                 styles.clear()
             elif tag == "cellXfs":
                 break
-        return styles or [("", "")]
+        return styles or [("", "", False)]
 
-    def _cell(self, element: Element, row: int, column: int) -> Cell:
+    def _shown(self, element: Element, sheet: Sheet, row: int, column: int) -> Cell:
+        """The cell without what is struck out."""
+        code, unit, struck = self._formats[int(element.get("s", 0))]
+        inline, stored = element.find("is"), element.findtext("v")
+        if inline is None and not (stored and element.get("t") == "s"):
+            cell = self._cell(element, row, column, code, unit)
+            return cell._replace(value=_STRUCK) if struck and cell.value != "" else cell
+        text = self._strings[int(stored or 0)] if inline is None else _text(inline)
+        if (kept := text[1 + struck]) and kept != text[0]:
+            note = f"the struck-out text is left out, and {kept!r:.40} is read"
+            self._findings.note(sheet.place(row, column), note)
+        return Cell(row, column, kept or (text[0] and _STRUCK))
+
+    def _cell(self, element: Element, row: int, column: int, code: str, unit: str) -> Cell:
         kind, stored = element.get("t", "n"), element.findtext("v")
         if element.find("f") is not None:
             # Programs that write formulas without working them out store nothing, or a zero.
             missing = stored is None or (not stored and kind != "str")
             if missing or (stored == "0" and self._uncalculated):
                 return Cell(row, column, _NO_VALUE)
-        if kind == "inlineStr" and (inline := element.find("is")) is not None:
-            return Cell(row, column, _text(inline))
         if not stored:
             return Cell(row, column, "")
-        if kind == "s":
-            return Cell(row, column, self._strings[int(stored)])
         if kind == "e":
             return Cell(row, column, failed_formula(stored))
         if kind == "b":
             return Cell(row, column, "TRUE" if stored == "1" else "FALSE")
         if kind not in ("n", "d"):
             return Cell(row, column, text_value(stored))
-        code, unit = self._formats[int(element.get("s", 0))]
         if kind == "d":
             return Cell(row, column, _iso_time(stored, code))
         if not code:
             return Cell(row, column, float(stored), unit)
         if "h" in code or "s" in code or "[m" in code:
             is_date = "y" in code or "d" in code
-            return Cell(row, column, _DATE if is_date else TimeCell(float(stored) * 86400, code))
-        return Cell(row, column, _DATE)
-
-
-def _merge(sheet: Sheet, reference: str) -> int:
-    """Show a range's first cell in all of it, whatever lies hidden below. Returns how many."""
-    first, _, last = reference.partition(":")
-    top, left = _address(first) or (0, 0)
-    bottom, right = _address(last) or (top, left)
-    if not (cell := sheet.rows.get(top, {}).get(left)) or bottom < top or right < left:
-        return 0
-    columns = range(left, min(right, left + 600) + 1)  # a title may span the whole sheet
-    if (count := (bottom - top + 1) * len(columns)) <= MOST_CELLS:
-        for row in range(top, bottom + 1):
-            sheet.rows.setdefault(row, {}).update(dict.fromkeys(columns, cell))
-    return count
+            return Cell(row, column, DATE if is_date else TimeCell(float(stored) * 86400, code))
+        return Cell(row, column, DATE)
 
 
 @contextmanager
@@ -216,10 +235,28 @@ def _address(reference: str | None) -> tuple[int, int] | None:
     return int(reference[len(name) :]), column
 
 
-def _text(element: Element) -> str | Unusable:
-    """Plain or formatted text."""
-    text = element.findtext("t") or "".join(run.findtext("t", "") for run in element)
+def _text(element: Element) -> _Text:
+    """A run without a font of its own has that of its cell."""
+    if (plain := element.findtext("t")) is not None:
+        return (whole := _unescaped(plain)), whole, ""
+    texts = ["", "", ""]
+    for run in element.iterfind("r"):
+        text, font = run.findtext("t", ""), run.find("rPr")
+        if run.find("rPr/vertAlign[@val='superscript']") is not None:
+            text = text.translate(_RAISED) if text.strip("() ,").isdecimal() else f"^{text}"
+        struck = _is_struck(font)
+        for at, shown in enumerate((True, not struck, font is not None and not struck)):
+            texts[at] += text * shown
+    return _unescaped(texts[0]), _unescaped(texts[1]), _unescaped(texts[2])
+
+
+def _unescaped(text: str) -> str | Unusable:
     return text_value(_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text))
+
+
+def _is_struck(font: Element | None) -> bool:
+    strike = None if font is None else font.find("strike")
+    return strike is not None and strike.get("val", "1") not in ("0", "false")
 
 
 def _split_format(code: str) -> tuple[str, str]:
@@ -233,7 +270,13 @@ def _split_format(code: str) -> tuple[str, str]:
 
 
 def _iso_time(stored: str, code: str) -> TimeCell | Unusable:
+    """Strict workbooks store a time as 00:04:30, and a duration as PT4M30S."""
     with suppress(ValueError):
+        if found := _DURATION.fullmatch(stored):
+            days, hours, minutes, seconds = map(float, found.groups("0"))
+            return TimeCell(
+                ((days * 24 + hours) * 60 + minutes) * 60 + seconds, code or "[h]:mm:ss"
+            )
         at = time.fromisoformat(re.sub(r"^1899-12-3[01]T", "", stored))
         return TimeCell(at.hour * 3600 + at.minute * 60 + at.second + at.microsecond / 1e6, code)
-    return _DATE
+    return DATE

@@ -1,56 +1,104 @@
-"""Durations in a table's cells, as seconds."""
+"""Durations and windows in a table's cells, as seconds."""
 
 import re
 from functools import cached_property
 
-from plantlink.files.tables.headings import Heading
-from plantlink.files.tables.numbers import Numbers, looks_numeric, plain_text
-from plantlink.files.tables.sheet import Cell, TimeCell
-from plantlink.files.tables.vocabulary import SECONDS
+from plantlink.files.tables.cells.sheet import Cell, TimeCell
+from plantlink.files.tables.language.headings import Heading
+from plantlink.files.tables.language.numbers import Numbers, looks_numeric, plain_text
+from plantlink.files.tables.language.vocabulary import SECONDS, folded, meanings
 from plantlink.model.duration import format_seconds, to_ms
 
 _HOUR, _DAY = 3600, 86400
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?([a-z]*)\.?", re.ASCII)
-_PART = re.compile(r"(\d++(?:[.,]\d++)?) ?([a-z]++|''|'|\")\.? ?", re.ASCII)
 _UNITS = SECONDS | {"'": 60.0, "''": 1.0, '"': 1.0}
+_UNIT = rf"(?:{'|'.join(sorted(_UNITS, key=len, reverse=True))})(?![a-z])"
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)? ?([^\W\d]*)\.?")
+_PART = re.compile(rf"(\d++(?:[.,]\d++)?) ?({_UNIT}|(?<=\D\d\d)$)\.? ?")
+_TO = re.compile(
+    r"(?<=\S)(?<!\de) ?(?:[-\u2010-\u2015~\u301c÷至到]|\.{2,3}|(?<= )(?:to|bis|à|a|hasta)(?= )) ?"
+)
+_GIVE_OR_TAKE = re.compile(r" ?\(?(?:±|\+ ?/? ?-) ?")
+_BOUND = re.compile(r"([^\d.,]+\.?:?|)\s*(\d.*?)(?: ?(max\w*|mini\w*|以上|以下|以内)\.?)?")
+_SIDES = {"min": ("≥", ">", ">=", "≧", "以上"), "max": ("≤", "<", "<=", "≦", "以下", "以内")}
+_QUANTITY = re.compile(rf"\d ?(?!m\b)({_UNIT})|\d(:)[0-5]\d\b")
+
+
+def unit_shown(cell: Cell) -> str:
+    """The unit of the first time that a cell shows: ":" for a clock, nothing if there is none."""
+    if isinstance(cell.value, TimeCell):
+        return ":"
+    found = _QUANTITY.search(folded(f"{cell.text[:300]} {cell.unit}"))
+    return found[1] or found[2] if found else ""
+
+
+def is_window(cell: Cell) -> bool:
+    return bool(re.match(r"\d", cell.text) and (_TO.search(cell.text) or "±" in cell.text))
 
 
 class Times:
-    """Reads the durations of one table."""
+    """Reads the durations of one table. Its methods raise ValueError with the cause and the fix."""
 
     def __init__(self, numbers: Numbers) -> None:
         self._numbers = numbers
 
-    def read(self, cell: Cell, heading: Heading, unit_doubt: str = "") -> float:
-        """Seconds, in whole milliseconds. Raises ValueError with the cause and the fix.
+    def window(self, cell: Cell, heading: Heading, key: str) -> dict[str, float]:
+        """The min, max and target that a cell gives. One time alone is the `key`."""
+        text = plain_text(cell) if isinstance(cell.value, str) else ""
 
-        `unit_doubt` is where the table hints that a plain number may not be seconds.
-        """
+        def part(own: str, other: str = "") -> float:
+            """In "3-5 min", both are minutes."""
+            shared = re.search(rf"\d ?({_UNIT})", other) if re.fullmatch(r"[\d.,:]+", own) else None
+            return self.read(cell._replace(value=f"{own} {shared[1]}" if shared else own), heading)
+
+        if len(sides := _GIVE_OR_TAKE.split(text.removesuffix(")"))) == 2 and sides[0]:
+            middle = part(sides[0], "" if heading.unit else sides[1])
+            if sides[1].endswith("%"):
+                margin = middle * self._numbers.parse(sides[1].rstrip("% "), cell) / 100
+            else:
+                margin = part(sides[1], sides[0])
+            if margin >= middle:
+                raise ValueError(f"{cell.text!r:.60} reaches below zero: give each time its unit")
+            least, most = (round(middle + sign * margin, 3) for sign in (-1, 1))
+            return {"min": least, "target": middle, "max": most}
+        ranged = re.sub(r"^(?:from|von|de|da) ", "", text)
+        both = {"min", "max"} <= heading.senses
+        if len(sides := _TO.split(re.sub(" ?/ ?", "-", ranged) if both else ranged)) == 2:
+            return {"min": part(sides[0], sides[1]), "max": part(sides[1], sides[0])}
+        if (found := _BOUND.fullmatch(text)) and (sign := found[1].strip() or found[3]):
+            for side, signs in _SIDES.items():
+                if (sign in signs or meanings(sign) == {side}) and not (found[1] and found[3]):
+                    return {side: part(found[2])}
+        return {key: self.read(cell, heading)}
+
+    def read(self, cell: Cell, heading: Heading) -> float:
+        """Seconds, in whole milliseconds."""
         if isinstance(cell.value, TimeCell):
             seconds = self._time_cell(cell, cell.value, heading)
         elif isinstance(cell.value, float):
-            seconds = self._number(cell, heading, unit_doubt)
+            seconds = self._number(cell, heading)
         elif clock := _CLOCK.fullmatch(text := plain_text(cell)):
             seconds = self._clock(cell, clock, heading)
         elif len(parts := _PART.findall(text)) > 1 and not _PART.sub("", text):
             seconds = self._sum(cell, parts)
         elif text.startswith("=") or (looks_numeric(cell._replace(value=text)) and ":" not in text):
-            seconds = self._number(cell, heading, unit_doubt)
+            seconds = self._number(cell, heading)
+            if re.match(r"\d{2,3} \d{3}", text) and (seconds % 1800 or seconds > _DAY):
+                raise ValueError(f"{cell.text!r:.60} looks like two times: keep the valid one")
         else:
             raise _not_a_time(cell)
         return to_ms(int(seconds) if seconds.is_integer() and seconds < 1e15 else seconds) / 1000
 
-    def _number(self, cell: Cell, heading: Heading, unit_doubt: str) -> float:
+    def _number(self, cell: Cell, heading: Heading) -> float:
         number, unit = self._numbers.read(cell)
         if unit and unit not in _UNITS:
             raise ValueError(f"{unit!r:.20} is not a unit of time: use ms, s, min or h")
         if unit or heading.unit or not number:
             return number * _UNITS[unit or heading.unit or "s"]
-        fix = f"write {number:g} s or {number:g} min, or put the unit in the heading"
         if heading.clock:
+            fix = f"write {number:g} s or {number:g} min, or put the unit in the heading"
             raise ValueError(f"{number:g} has no unit, and the heading says {heading.clock}: {fix}")
-        if unit_doubt:
-            raise ValueError(f"{number:g} has no unit, but {unit_doubt} names one: {fix}")
+        if heading.doubt:
+            raise ValueError(f"{number:g} has no unit, {heading.doubt}")
         if 0 < number < 0.5 and round(number, 4) != number and _is_whole(number * _DAY):
             raise ValueError(
                 f"{number:g} looks like a time cell that lost its format: "
@@ -59,14 +107,18 @@ class Times:
         return number
 
     def _sum(self, cell: Cell, parts: list[tuple[str, str]]) -> float:
-        """As in "1 h 30 min"."""
+        """As in "1 h 30 min", or "1'30"."""
         sizes = [_UNITS.get(unit, 0) for _, unit in parts]
+        if not sizes[-1] and sizes[-2] > 1 and parts[-1][0] < "60":
+            sizes[-1] = sizes[-2] / 60
         if not all(sizes) or sizes != sorted(set(sizes), reverse=True):
             raise _not_a_time(cell)
-        return sum(self._numbers.parse(digits, cell) * _UNITS[unit] for digits, unit in parts)
+        numbers = (self._numbers.parse(digits, cell) for digits, _ in parts)
+        return sum(number * size for number, size in zip(numbers, sizes, strict=True))
 
     def _clock(self, cell: Cell, clock: re.Match[str], heading: Heading) -> float:
         first, second, third, fraction, unit = clock.groups("")
+        unit = unit or cell.unit
         if unit and SECONDS.get(unit, 0) < 1:
             raise _not_a_time(cell)
         rest = float(f"0.{fraction[1:]}")

@@ -15,8 +15,8 @@ from plantlink.files.limits import (
     TOO_MANY_CELLS,
     TOO_MANY_ROWS,
 )
-from plantlink.files.tables.headings import read_heading
-from plantlink.files.tables.sheet import Cell, Sheet, text_value
+from plantlink.files.tables.cells.sheet import Cell, Sheet, text_value
+from plantlink.files.tables.language.headings import NO_KEYS, read_heading
 
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[;,\t ]*\n', re.IGNORECASE)
 _END = "\0"  # decoded text never holds it
@@ -91,6 +91,9 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int]:
     rows: list[list[str]] = []
     with suppress(InputError):
         rows.extend(fields[:600] for _, fields in islice(_records(sample, delimiter), 50))
-    headings = max((len({read_heading(f).key for f in row} - {""}) for row in rows), default=0)
+    headings = max(
+        (len({read_heading(f).key for f in row if f[:1].isalpha()} - NO_KEYS) for row in rows),
+        default=0,
+    )
     whole = sum(bool(f) and ";" not in f and "\t" not in f for row in rows for f in row)
     return headings if headings > 1 else 0, whole

@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
-from plantlink.files.tables.sheet import Cell, Findings, Sheet, TimeCell, Unusable
+from plantlink.files.tables.cells.sheet import Cell, Findings, Sheet, TimeCell, Unusable
+from plantlink.files.tables.language.vocabulary import LENGTHS, MILLIMETRES
 
 _NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,' ]*\d)?\.?(?:e[+-]?\d+)?) ?(\D\S*|)", re.ASCII)
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -16,7 +17,8 @@ _FORMS = {  # by decimal mark
     )
     for mark, group in (".,", ",.")
 }
-_SIGNS = str.maketrans("\u2212\u2019\u2032\u2033", "-''\"")
+_SIGNS = str.maketrans("\u2212\u2019\u2032\xb4\u2033\u201d", "-'''\"\"")
+_FOOTNOTE = re.compile(r"[¹⁰⁴-⁾①-⒛❶-➓*†‡]|(?<!/s)(?<!/sec)[²³]|\^(?!2$)")
 
 
 def plain_text(cell: Cell) -> str:
@@ -24,6 +26,13 @@ def plain_text(cell: Cell) -> str:
     if isinstance(cell.value, Unusable):
         raise ValueError(cell.value.cause)
     text = cell.text[:80]
+    if not text.startswith("=") and (mark := _FOOTNOTE.search(text.replace("⁻¹", ""))):
+        raise ValueError(
+            f"{text!r} has the footnote mark or superscript {mark[0]!r}: "
+            "write the value that holds, without it"
+        )
+    if "\u0336" in text or "~~" in text:
+        raise ValueError("holds struck-out text: delete what no longer holds")
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_SIGNS))
     return text.lower().removeprefix("'") if text[:2] != '="' else text[2:-1].lower()
@@ -46,7 +55,7 @@ class Numbers:
         if isinstance(cell.value, float):
             number, unit = cell.value, cell.unit
         elif found := _NUMBER.fullmatch(plain_text(cell)):
-            number, unit = self.parse(found[1], cell), found[2]
+            number, unit = self.parse(found[1], cell), found[2] or cell.unit
         elif cell.text.startswith("="):
             raise ValueError("holds a formula with no stored value: type the value")
         else:
@@ -55,10 +64,19 @@ class Numbers:
             raise ValueError(f"{cell.text!r:.60} is not a finite number")
         return number, unit.rstrip(".")
 
+    def length(self, cell: Cell, own_unit: str, line_unit: str) -> float:
+        """In the unit of the line's positions. `own_unit` is that of a plain number."""
+        number, unit = self.read(cell)
+        if (unit := unit or own_unit) and unit not in LENGTHS:
+            raise ValueError(f"{unit!r:.20} is not a unit of length: use mm, cm, m, in or ft")
+        if not unit or not line_unit or LENGTHS[unit] == line_unit:
+            return number
+        return round(number * MILLIMETRES[LENGTHS[unit]] / MILLIMETRES[line_unit], 9)
+
     def parse(self, digits: str, cell: Cell) -> float:
         if digits.isdecimal():
             return float(digits)
-        marks = _marks(digits)
+        marks = digits and _marks(digits)
         if not marks:
             raise ValueError(f"{cell.text!r:.60} is not a number")
         if not (found := _TWO_READINGS.fullmatch(digits)):
@@ -76,8 +94,8 @@ class Numbers:
 
     @cached_property
     def _decimal_mark(self) -> str:
-        texts = {plain_text(cell) for cell in self.cells if isinstance(cell.value, str)}
-        numbers = (found[1] for text in texts if (found := _NUMBER.fullmatch(text)))
+        texts = {cell.value[:80] for cell in self.cells if isinstance(cell.value, str)}
+        numbers = (digits for text in texts for digits in re.findall(r"\d[\d.,]*\d", text))
         seen = {marks for digits in numbers if len(marks := _marks(digits)) == 1}
         if not seen and self.sheet.comma_fields and not any("," in text for text in texts):
             return "."

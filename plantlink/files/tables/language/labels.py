@@ -1,0 +1,119 @@
+"""What a text outside the tables says: a figure's label, a unit of time, or what is unknown."""
+
+import re
+
+from plantlink.files.tables.language.headings import (
+    HANDLING,
+    HARMLESS,
+    HOIST,
+    MIN_AND_MAX,
+    SOAK,
+    WEIGHTY,
+    is_unit,
+    read_heading,
+)
+from plantlink.files.tables.language.vocabulary import (
+    MEANINGS,
+    RATE,
+    SECONDS,
+    by_senses,
+    folded,
+    meanings,
+    rate_in,
+    words,
+)
+
+NAMES = ("line", "name", "label", "rail", "recipe")  # the keys whose values are text
+
+_KEYS = by_senses(
+    {
+        **{key: key for key in ("format", "clearance", "rail", "lower")},
+        "line": "line name",
+        "name": "robot name",
+        "label": "name",
+        "recipe": "route, route name, route number",
+        "parts": "parts cycle, carriers cycle",
+        "carriers": "carriers, many carriers, max carriers",
+        "speed": "speed, empty speed",
+        "loaded_speed": "loaded speed",
+        "across_speed": "across speed",
+        "acceleration": "acceleration, acceleration speed",  # its unit reads as a speed
+        "delay": "delay, max delay",
+        "low": "window from, window min",
+        "high": "window to, window max",
+        "lift": "lift, lift drip",
+        "drip": "drip, min drip",
+    }
+)
+
+
+def setting_key(text: str) -> str:
+    if text[:1] == '"' or len(text) > 100 or not meanings(text) or is_any_unit(text):
+        return ""
+    senses = read_heading(text).senses
+    beside = {"robot", "time", "station", "all", "parts", "target", "process"}
+    if senses & {"speed", "acceleration"}:
+        beside |= {"travel", "move", "max", "line"}
+    beside |= {"to", "delay"} if senses.intersection(HANDLING) else set()
+    return _KEYS.get(senses) or _KEYS.get(senses - beside, "")
+
+
+def is_any_unit(text: str) -> bool:
+    """Also one that plantlink does not know."""
+    is_rate = rate_in(text) and not text[0].isdigit() and not meanings(RATE.sub("", folded(text)))
+    return bool(is_unit(text) or is_rate or re.fullmatch(r"\W?\w{1,4}/\D{1,4}|%", text))
+
+
+def is_total(text: str) -> bool:
+    senses = {MEANINGS.get(word, "?") for word in words(text[:40])}
+    return text[:1] != '"' and senses - {"", "time", "soak", "process", "cycle"} == {"total"}
+
+
+def stated_units(text: str) -> list[tuple[set[str], str]]:
+    """ "Dwell in minutes" gives the keys that it speaks of, none for all times, and the unit.
+
+    The unit is empty where a text mentions one without saying what it applies to.
+    """
+    found = words(MIN_AND_MAX.sub(" ", re.sub(r"(?i)(?:\d|\bper) ?[a-z]+", " 0 ", text)))
+    senses = [MEANINGS.get(word, "?") for word in found]
+    statements = [({"speed"}, text)] if rate_in(text) and "other" not in senses else []
+    clause: list[str] = []  # the meanings since the last unit
+    for at, word in enumerate(found):
+        if word not in SECONDS or word == "m" or (word == "min" and "time" in senses[at : at + 2]):
+            clause += {senses[at] * (word != "m")} - {"", "station", "limit", "window", "from"}
+            continue
+        keys = {*HANDLING, "move", "delay"}.intersection(clause)
+        keys.update(SOAK if {"soak", "process", "min", "max"}.intersection(clause) else ())
+        is_marked = found[at - 1] in ("in", "en") or re.search(rf"(?i)[(\[]{word}", text)
+        if {"total", "cycle"}.intersection(clause[-3:]) or clause[-2:] == ["other", "unit"]:
+            pass
+        elif {*clause[-1:]} & {"time", "unit", "all", "soak", *keys} or not (
+            clause or any(senses[at + 1 :])
+        ):
+            statements.append((keys, word))
+        elif "time" in clause or (SECONDS[word] > 1 and (is_marked or word.startswith("minut"))):
+            statements.append((set(), ""))
+        clause = []
+    return statements
+
+
+def could_change_a_time(text: str, unit: str, *, has_figure: bool) -> bool:
+    """For a text with a number in it or beside it. `unit` is that of a time which it shows."""
+    senses = meanings(re.sub(r"(?i)\d ?min\b", "", text))
+    if unit and senses & (WEIGHTY - {"time", "robot"}):
+        return True
+    if senses & HARMLESS:
+        return "speed" in senses and "other" not in senses
+    if (
+        1 <= SECONDS.get(unit, 0) <= 60
+        or (unit and "time" in senses)
+        or senses & (HOIST - {"robot"})
+    ):
+        return True
+    if has_figure and senses <= {"foreign"}:  # an unknown word, beside what may be a few seconds
+        return bool(re.fullmatch(r"\D+ \d\d?([.,]\d)?", text))
+    is_one_robot = senses & WEIGHTY == {"robot"} and text.endswith(" 1")
+    is_harmless = is_one_robot or senses == {"max", "loaded"}
+    return bool(
+        senses & WEIGHTY and (has_figure or re.search(r"[:=] ?\d", text)) and not is_harmless
+    )

@@ -1,0 +1,205 @@
+"""Which column of a table holds what. A column that could change a time is used or refused."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, letters, listed
+from plantlink.files.tables.language.headings import (
+    NAMING,
+    NO_KEYS,
+    PLACES,
+    SOAK,
+    TIMES,
+    Heading,
+    is_unit,
+)
+from plantlink.files.tables.language.numbers import looks_numeric
+from plantlink.files.tables.language.times import is_window, unit_shown
+from plantlink.files.tables.language.vocabulary import meanings, rate_in, words
+
+STEP_KEYS = (*SOAK, "move")
+
+
+@dataclass
+class Table:
+    sheet: Sheet  # with this table's headings
+    kind: str
+    header_row: int
+    rows: dict[int, Row]  # below the header
+    columns: dict[str, int] = field(default_factory=dict)  # by key
+    headings: dict[str, Heading] = field(default_factory=dict)
+    recipe: str = ""  # if the times of several stand side by side
+    rivals: list[int] = field(default_factory=list)  # the columns of them all
+
+    def cell(self, row: int, key: str) -> Cell | None:
+        return self.rows[row].get(self.columns.get(key, 0))
+
+    def cells(self, *keys: str) -> Iterable[Cell]:
+        columns = [self.columns[key] for key in keys if key in self.columns]
+        return (row[column] for row in self.rows.values() for column in columns if column in row)
+
+    def place(self, row: int, key: str) -> str:
+        return self.sheet.place(row, self.columns.get(key))
+
+    def column(self, column: int) -> list[Cell]:
+        cells = (row[column] for row in self.rows.values() if column in row)
+        return [cell for cell in cells if cell.text not in DASHES]
+
+
+def assign_columns(table: Table, headings: dict[int, Heading], findings: Findings) -> list[Table]:
+    """Fill in the columns. Gives a table for each recipe where several stand side by side."""
+    sheet, faults = table.sheet, len(findings.faults)
+    filled = sorted({column for row in table.rows.values() for column in row} | headings.keys())
+    found = {column: _by_content(table, column, headings) for column in filled}
+    recipes: dict[str, dict[str, int]] = {}
+    for column, heading in found.items():
+        key = heading.key
+        if key in NO_KEYS or key == "unit":
+            continue
+        if table.kind == "stations" and key in (*STEP_KEYS, "step", "first", "last", "recipe"):
+            is_route = any(it.key == "step" for it in headings.values())  # only for its stations
+            found[column] = Heading("suspect" if key in STEP_KEYS and not is_route else "other")
+            continue
+        columns = recipes.setdefault(heading.label, {}) if key in SOAK else table.columns
+        if (first := columns.setdefault(key, column)) != column and key not in ("process", "count"):
+            cause = f"gives the same as column {letters(first)}: rename one of them, or give "
+            findings.fault(
+                sheet.place(table.header_row, column),
+                cause + sheet.option("column", 0, column, "ignore"),
+            )
+    steps = list(table.cells("step"))
+    if table.columns.keys().isdisjoint(NAMING) and steps and not any(map(looks_numeric, steps)):
+        table.columns["name"] = table.columns.pop("step")  # "Process step" over Rinse and so on
+    for label in _not_recipes(recipes, found, table):
+        found |= dict.fromkeys(recipes.pop(label).values(), Heading("suspect"))
+    soak = [column for columns in recipes.values() for column in columns.values()]
+    _apply_unit_columns(table, found)
+    _account_for_the_rest(table, found, soak, findings)
+    if len(findings.faults) == faults and (missing := _missing(table, recipes)):
+        findings.fault(sheet.label, _no_header(sheet, headings, missing))
+    tables = []
+    for label, own in (recipes or {"": {}}).items() if len(findings.faults) == faults else ():
+        tables.append(each := replace(table, columns=table.columns | own))
+        each.headings = {key: found[column] for key, column in each.columns.items()}
+        each.recipe, each.rivals = (label, soak) if len(recipes) > 1 else ("", [])
+    return tables
+
+
+def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Heading:
+    """Where a heading leaves it open, the cells say whether they are times or units."""
+    heading, cells = headings.get(column, Heading()), table.column(column)
+    if heading.given:
+        return heading
+    if heading.key in ("", "unit"):
+        units = [is_unit(cell.text) for cell in cells]
+        if any(units) and (heading.key or all(units)):
+            return Heading("unit")
+        no_times = not any(other.key in SOAK for other in headings.values())
+        if no_times and cells and column in headings and all(map(unit_shown, cells)):
+            return Heading("time", senses=frozenset(["soak"]), label=table.sheet.headings[column])
+        return heading._replace(key="")
+    has_figures = any(looks_numeric(cell) or re.search(r"\d", cell.text) for cell in cells)
+    if heading.key in ("time", "target", "suspect") and not has_figures:
+        return heading._replace(key="other")
+    is_apart = not any(headings.get(column + by, Heading()).key in SOAK for by in (-1, 1))
+    if heading.key == "target" and not heading.timed and is_apart:
+        return heading._replace(key="")  # it may be that of a thickness
+    if heading.key == "recipe" and column not in next(iter(table.rows.values()), {}):
+        return heading._replace(key="other")  # a rectifier's program, in some tanks only
+    if heading.doubt and any(h.key == "min" and not h.doubt for h in headings.values()):
+        return heading._replace(key="time", unit="min", doubt="")
+    return heading
+
+
+def _not_recipes(
+    recipes: dict[str, dict[str, int]], found: dict[int, Heading], table: Table
+) -> list[str]:
+    """Times under several labels are recipes, unless one may be a time of something else."""
+
+    def is_recipe(label: str, columns: dict[str, int]) -> bool:
+        headings = [found[column] for column in columns.values()]
+        if "route" in meanings(label) or headings[0].given:
+            return True
+        # Single times under two unknown words may just as well be a min and a max.
+        is_code = len(label) < 3 or any(map(str.isdigit, label))
+        has_windows = len(columns) > 1 or any(map(is_window, table.column(min(columns.values()))))
+        return all(heading.timed for heading in headings) and (is_code or has_windows)
+
+    if len(recipes) < 2 or ("" not in recipes and all(is_recipe(*r) for r in recipes.items())):
+        return []
+    return [label for label in recipes if label]
+
+
+def _apply_unit_columns(table: Table, found: dict[int, Heading]) -> None:
+    """A column of units belongs to the values before it, or else to those behind it."""
+    for column in [column for column, heading in found.items() if heading.key == "unit"]:
+        for way in (-1, 1):
+            key, at = found.get(column + way, Heading()).key, column + way
+            family = SOAK if key in SOAK else (key,) if key in (*TIMES, *PLACES) else ()
+            while found.get(at, Heading()).key in family:
+                for row in table.rows.values():
+                    if at in row and column in row and not row[at].unit:
+                        row[at] = row[at]._replace(unit=" ".join(words(row[column].text)))
+                at += way
+            if family or key == "other":
+                break
+        if any(unit_shown(Cell(0, 0, "1", c.text)) not in ("", "s") for c in table.column(column)):
+            doubt = f"but column {letters(column)} names one"
+            found |= {c: h._replace(doubt=doubt) for c, h in found.items() if h.key in SOAK}
+
+
+def _account_for_the_rest(
+    table: Table, found: dict[int, Heading], soak: list[int], findings: Findings
+) -> None:
+    sheet, unused = table.sheet, []
+    keys = {found[column].key: column for column in soak}
+    for column, heading in found.items():
+        cells, is_headed = table.column(column), column in sheet.headings
+        before = max((c for c in sheet.headings if c < column), default=0)
+        if heading.key in ("min", "max") and not heading.timed and not heading.given:
+            # Apart from a column of times, a bare Min or Max may be that of anything.
+            is_odd = "time" in keys and (abs(keys["time"] - column) > 2 or len(heading.senses) > 1)
+        elif heading.key == "suspect":
+            is_one = heading.senses <= {"robot", "number"} and len({c.text for c in cells}) == 1
+            is_odd = bool(cells) and not (is_one and heading.senses)
+        elif heading.key:
+            is_odd = False
+        else:
+            follows_time = not is_headed and found.get(before, heading).key in TIMES
+            has_units = is_headed and any(unit_shown(it) or rate_in(it.text) for it in cells)
+            may_be_max = before in soak and "max" not in keys
+            is_odd = has_units or (any(map(looks_numeric, cells)) and (follows_time or may_be_max))
+        if is_odd:
+            meaning = "lift" if table.kind == "stations" else "max" if soak else "min"
+            meaning = "capacity" if "many" in heading.senses else meaning
+            cause = (
+                "may hold a time, a limit or a hoist's figure, and is not understood: say what it "
+                f"holds, as in {sheet.option('column', 0, column, meaning)}, or give "
+                f"{sheet.option('column', 0, column, 'ignore')}"
+            )
+            findings.fault(sheet.place(table.header_row, column), cause)
+        elif cells and heading.key in NO_KEYS:
+            unused.append(f"{sheet.headings[column]!r:.40}" if is_headed else letters(column))
+    if unused:
+        findings.note(sheet.label, f"ignored column{'s' * (len(unused) > 1)} {listed(unused)}")
+
+
+def _missing(table: Table, recipes: dict[str, dict[str, int]]) -> list[str]:
+    columns = table.columns
+    missing = [] if any(key in columns for key in NAMING) else ["Station"]
+    if ("first" in columns) != ("last" in columns):
+        missing.append("MaxStat" if "first" in columns else "MinStat")
+    has_min = recipes and all(own.keys() - {"max"} for own in recipes.values())
+    return [*missing, "Min"] if table.kind == "route" and not has_min else missing
+
+
+def _no_header(sheet: Sheet, headings: dict[int, Heading], missing: list[str]) -> str:
+    cause = f"no column is headed {' or '.join(missing)}"
+    if sum(heading.key not in NO_KEYS for heading in headings.values()) > 1:
+        texts = listed([f"{text!r:.40}" for text in sheet.headings.values()], 12)
+        return f"{cause}; the headings are {texts}; say which it is, as in --column C={missing[0]}"
+    if any(text.count(";") > 1 for text in sheet.headings.values()):
+        return f"{cause}: whole rows sit in one cell, so import the CSV file again with semicolons"
+    example = "such as Step, Station, Position, Min, Max, or options such as --column A=station"
+    return f"{cause}: a table needs a header row, {example}"

@@ -1,0 +1,158 @@
+"""A sheet as tables, stacked or side by side, and the margins around them."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from plantlink.errors import Fault, InputError
+from plantlink.files.limits import MOST_TABLES
+from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, listed
+from plantlink.files.tables.language.headings import NAMING, QUANTITIES, TIMES, is_unit
+from plantlink.files.tables.language.labels import NAMES, is_total, setting_key, stated_units
+from plantlink.files.tables.language.numbers import looks_numeric
+from plantlink.files.tables.language.vocabulary import meanings, words
+from plantlink.files.tables.layout.columns import Table, assign_columns
+from plantlink.files.tables.layout.header import Header, find_headers
+from plantlink.files.tables.layout.margins import Margins, read_margins
+
+_END = 2**31  # past every row and column
+
+
+class Layout(NamedTuple):
+    sheet: Sheet
+    tables: list[Table]
+    margins: Margins
+
+
+def lay_out(sheet: Sheet, kind: str, findings: Findings) -> list[Layout]:
+    """Every cell ends up in a header, a column or the margins. Tables side by side get one each."""
+    if not sheet.rows:
+        raise InputError(Fault(sheet.label, "the table is empty"))
+    headers = find_headers(sheet, kind, findings)
+    if len(headers) + len(parts := _side_by_side(sheet, headers[0])) > MOST_TABLES:
+        raise InputError(Fault(sheet.label, f"more tables than the limit of {MOST_TABLES}"))
+    if parts:
+        return [layout for part in parts for layout in lay_out(part, kind, findings)]
+    tables: list[Table] = []
+    taken: set[tuple[int, int]] = set()
+    for header, end in zip(headers, [*(it.top for it in headers[1:]), _END], strict=True):
+        body = {at: row for at, row in sheet.rows.items() if header.own[-1] < at < end}
+        for at in [at for at, row in body.items() if _says_nothing(row)]:
+            taken |= {(cell.row, cell.column) for cell in body.pop(at).values()}
+        own_kind = "stations" if header.kind == "stations" and len(headers) > 1 else kind
+        rows = _data_rows(header, body, is_last=end == _END)
+        table = Table(replace(sheet, headings=header.texts), own_kind, header.own[-1], rows)
+        _check_field_counts(table, header, findings)
+        taken |= {(cell.row, cell.column) for cell in _cells_of(table, header)}
+        tables += assign_columns(table, header.headings, findings)
+    used = {at for it in headers for at in range(it.top, it.own[-1] + 1)}.union(
+        *(t.rows for t in tables)
+    )
+    skipped = {at for at in sheet.rows.keys() - used if at > headers[0].top and tables}
+    for text, numbers in (
+        ("no step in row", skipped),
+        ("hidden rows are read too:", sheet.hidden_rows & used),
+    ):
+        if numbers:
+            findings.note(sheet.label, f"{text} {listed(list(map(str, sorted(numbers))))}")
+    free = {
+        at: {column: cell for column, cell in row.items() if (cell.row, cell.column) not in taken}
+        for at, row in sheet.rows.items()
+    }
+    if "time" in meanings(sheet.label):
+        free[0] = {0: Cell(0, 0, sheet.label)}
+    return [Layout(sheet, tables, read_margins(sheet, free, findings))]
+
+
+def _side_by_side(sheet: Sheet, header: Header) -> list[Sheet]:
+    """Whole tables, each of which begins with the heading that the first begins with."""
+    keys = {column: heading.key for column, heading in sorted(header.headings.items())}
+    first = next((key for key in keys.values() if key in (*NAMING, "step")), None)
+    starts = [column for column, key in keys.items() if key == first]
+    spans = [range(*ends) for ends in pairwise([0, *starts[1:], _END])]
+    if len(spans) < 2 or not all(any(keys[c] in QUANTITIES for c in keys if c in s) for s in spans):
+        return []
+    parts = (
+        {at: {c: row[c] for c in row if c in s} for at, row in sheet.rows.items()} for s in spans
+    )
+    return [replace(sheet, rows={at: row for at, row in rows.items() if row}) for rows in parts]
+
+
+def _cells_of(table: Table, header: Header) -> list[Cell]:
+    """Those that belong to a column. A heading over an empty column may well be a remark."""
+    cells = [cell for row in table.rows.values() for cell in row.values() if is_unit(cell.text)]
+    for column, heading in header.headings.items():
+        if (below := table.column(column)) or heading.key not in ("", "time", "suspect"):
+            rows = (table.sheet.rows[at] for at in header.own)
+            cells += [*below, *(row[column] for row in rows if column in row)]
+            cells += header.groups.get(column, ()) if heading.key in TIMES else ()
+    return cells
+
+
+def _says_nothing(row: Row) -> bool:
+    return is_total(row[min(row)].text) or all(cell.text in DASHES for cell in row.values())
+
+
+def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[int, Row]:
+    """The rows that describe a station, without captions, footnotes and a hoist's figures."""
+    columns = {heading.key: column for column, heading in reversed(header.headings.items())}
+    used = {
+        c for c, heading in header.headings.items() if heading.key not in ("", "other", "recipe")
+    }
+    aside = [columns.get("step"), columns.get("number") if "name" in columns else None]
+    uses = Counter(cell.text.casefold() for row in body.values() for cell in row.values())
+    final = max((at for at, row in body.items() if len(row) > 2), default=0)
+    data: dict[int, Row] = {}
+
+    def is_caption(at: int, cell: Cell) -> bool:
+        """Alone in the column of names, text is a station unless it plainly is none."""
+        text, below = cell.text, body.get(at + 1, {}).get(cell.column, cell).text.casefold()
+        if len(body[at]) > 2 or cell.column in aside or re.match(r"# |[*†¹²³]|\(?\d\) ", text):
+            return True
+        if len(words(text)) > 5 or "route" in meanings(text) or stated_units(text):
+            return True
+        is_unplaced = uses[text.casefold()] == 1 and ("position" in columns or at - 1 not in body)
+        heads_a_recipe = uses[below] > 1 and at + 2 in body and (data or "position" in columns)
+        is_first = not data or below in (c.text.casefold() for c in data[min(data)].values())
+        return is_unplaced and bool(
+            (heads_a_recipe and is_first) or (at > final + 1 and not is_last)
+        )
+
+    for at, row in body.items():
+        cells = list(dict.fromkeys(row.values()))
+        figures, label = sum(map(looks_numeric, cells)), cells[0].text
+        if not ((step := row.get(columns.get("step", 0))) and looks_numeric(step)):
+            is_short = figures < 2 or sum(bool(setting_key(it.text)) for it in cells[:9]) > 1
+            key = setting_key(label) if is_short else ""
+            is_apart = bool(data) and at - 1 not in data and key not in ("", *NAMES)
+            is_apart = is_apart and (figures > 0 or len(cells) == 1 or at + 1 not in body)
+            is_labelled = is_short and meanings(label) & {"time", "speed", "cycle"}
+            is_alone = len(cells) == 1 and (not figures or ")" in label)
+            if (
+                is_apart
+                or is_labelled
+                or key == "recipe"
+                or (is_alone and is_caption(at, cells[0]))
+            ):
+                continue
+        if row.keys() & used or not used:
+            data[at] = dict(row)
+    return data
+
+
+def _check_field_counts(table: Table, header: Header, findings: Findings) -> None:
+    """A decimal comma without quotes shifts the rest of its row by one column."""
+    sheet = table.sheet
+    counts = {at: count for at, count in sheet.comma_fields.items() if at in table.rows}
+    expected = max(sheet.comma_fields.get(at, 0) for at in (header.top, *header.own))
+    uniform = len(set(counts.values())) == 1
+    for at, count in counts.items():
+        filled = max(sheet.rows[at])
+        if count > expected and len(sheet.rows[at]) > 1 and (filled > expected or not uniform):
+            cause = (
+                f"has {count} fields, but the header has {expected}: write decimal points, "
+                "or put quotes around a value with a comma"
+            )
+            findings.fault(sheet.place(at), cause)

@@ -1,0 +1,83 @@
+"""The unit of a plain time: from its heading, an option or the margins, or else in doubt."""
+
+import re
+
+from plantlink.files.tables.cells.sheet import Cell, Findings, letters
+from plantlink.files.tables.language.headings import MINUTES_OR_MINIMUM, SOAK, TIMES, Heading
+from plantlink.files.tables.language.times import is_window
+from plantlink.files.tables.language.vocabulary import SECONDS, words
+from plantlink.files.tables.layout.columns import Table
+from plantlink.files.tables.layout.margins import Statement
+
+
+def settle_units(tables: list[Table], statements: list[Statement], findings: Findings) -> None:
+    """For the tables of one sheet."""
+    rows, label = {row for table in tables for row in table.rows}, tables[0].sheet.label
+    between = set(range(min(rows, default=0), max(rows, default=0))) - rows if statements else ()
+    if all(it.sheet.label == label and it.row in between for it in statements):
+        statements = [it._replace(unit="") for it in statements]  # it may hold from there on
+    soak = [
+        (t.columns[key], h.unit) for t in tables for key, h in t.headings.items() if key in SOAK
+    ]
+    other = next((column for column, unit in soak if SECONDS.get(unit, 1) != 1), 0)
+    for table in tables:
+        for key, heading in table.headings.items():
+            if key not in TIMES or heading.unit or heading.clock:
+                continue
+            if key in SOAK and findings.options.time_unit:
+                heading = heading._replace(unit=findings.options.time_unit)
+            else:
+                heading = stated_unit(key, _with_doubts(table, key, other), statements)
+            if heading.doubt:
+                option = table.sheet.option("column", 0, table.columns[key], f"{key} (s)")
+                option = "--time-unit s or --time-unit min" if key in SOAK else option
+                fix = f"put it in the heading, as in {key.title()} (s), or give {option}"
+                heading = heading._replace(doubt=f"{heading.doubt}: {fix}")
+            table.headings[key] = heading
+
+
+def stated_unit(key: str, heading: Heading, statements: list[Statement]) -> Heading:
+    """ "Times in minutes" holds for soak times. Whether it means the hoist's too stays open."""
+    own = [it for it in statements if key in it.keys]
+    found = own or [it for it in statements if not it.keys]
+    sizes = {SECONDS.get(it.unit) for it in found}
+    if heading.unit or not found:
+        return heading
+    if len(sizes) == 1 and found[0].unit and (own or key in SOAK or sizes == {1}):
+        return heading._replace(unit=found[0].unit)
+    place = found[-1].sheet.place(found[-1].row)
+    return heading._replace(doubt=f"but {place} names one, and may not mean this")
+
+
+def _is_below(limit: int, cell: Cell) -> bool:
+    return bool((found := re.match(r"\d{1,9}", cell.text)) and int(found[0]) < limit)
+
+
+def _with_doubts(table: Table, key: str, other: int) -> Heading:
+    """`other` is a column of soak times that are not in seconds."""
+    heading, most = table.headings[key], table.headings.get("max")
+    doubt = heading.doubt or table.sheet.doubt
+    if heading.doubt == MINUTES_OR_MINIMUM:
+        if any(map(is_window, table.cells(key))) or (most and SECONDS.get(most.unit) == 60):
+            return heading._replace(unit="min")
+        own, its = (table.sheet.headings.get(table.columns.get(k, 0), "") for k in (key, "max"))
+        is_twin = "max" in words(its)[1:] or not re.search(r"(?i)[(\[,/] ?min", own)
+        doubt = table.sheet.doubt if most and not most.unit and is_twin else doubt
+    elif other and (key in SOAK or all(_is_below(3, cell) for cell in table.cells(key))):
+        doubt = f"but the heading of column {letters(other)} names one"  # a lift of 8 is seconds
+    elif (
+        key in SOAK
+        and not heading.timed
+        and "route" not in heading.senses
+        and (heading.label or "station" in heading.senses)
+    ):
+        doubt = "and the heading does not say that it is a time"
+    elif (
+        key == "min"
+        and not (most or heading.timed)
+        and all(_is_below(30, c) for c in table.cells(key))
+    ):
+        doubt = MINUTES_OR_MINIMUM
+    elif key in SOAK and table.columns.keys().isdisjoint(("min", "max")):
+        doubt = doubt or "and the sheet names none"
+    return heading._replace(doubt=doubt)
