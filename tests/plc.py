@@ -13,6 +13,8 @@
 | STOP and RUN | plc.stop(), plc.run() |
 | break the link | plc.cut_connections(); await plc.go_offline(), go_online(), restart() |
 | break the handshake | plc.faults (see Faults), plc.corrupt_staged() |
+| break its memory | plc.corrupt("active"), plc.lose(), plc.lose("handshake", "stays") |
+| be another PLC | profile=PROFILES["released"], "line-only", "robots-only"; Profile(features=) |
 | count | plc.sessions (open now), plc.traffic.sessions, .reads, .writes[tag], table_writes(plc) |
 
 It runs on the test's event loop, so start other processes with asyncio or `asyncio.to_thread`.

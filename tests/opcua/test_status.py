@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 from asyncua import Client
+from asyncua.ua.status_codes import StatusCodes
 
 from plantlink.opcua import Buttons, Display, Fate, Hold, Phase, Progress, TagMap
 from plantlink.opcua.controller import connect
@@ -11,6 +12,7 @@ from plantlink.opcua.tags import CONTENTS, NAMINGS
 from plantlink_simulator.plc import Profile
 from plantlink_simulator.plc.memory import LATER
 from plantlink_simulator.plc.profiles import Type
+from plantlink_simulator.plc.variables import Variables
 from tests.lines import load
 from tests.opcua.tables import changed_map, download, linked
 from tests.plc import link_to, serve, until
@@ -204,3 +206,19 @@ async def test_the_hmi_never_offers_a_proposal_with_another_ones_cycle_time():
         plc.faults.backwards, plc.faults.after_write = True, look
         await controller.show(Display(proposal_id=22, proposal_cycle_ms=2000))
         assert {pair for pair in seen if pair[0]} == {(22, 2000)}
+
+
+async def test_a_press_whose_confirmation_is_refused_does_not_come_again(monkeypatch):
+    async with linked(ZINC) as (plc, controller):
+        plc.memory["hmi.request"] = 1
+        with monkeypatch.context() as patch:
+            patch.setattr(Variables, "write", lambda *_: StatusCodes.BadUserAccessDenied)
+            await controller.confirm((await controller.read_status()).buttons)
+            assert (await controller.read_status()).buttons == Buttons()
+        await controller.show(Display())
+        status = await controller.read_status()
+        assert (plc.memory["hmi.request_done"], status.buttons, status.failing) == (
+            1,
+            Buttons(),
+            (),
+        )

@@ -4,6 +4,8 @@ A press waits on the PLC until plantlink confirms it, so neither a slow poll nor
 """
 
 import time
+from collections.abc import Container
+from dataclasses import astuple
 
 from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import Buttons, Display
@@ -11,7 +13,9 @@ from plantlink.opcua.values import Buttons, Display
 BUTTON_TAGS = ("hmi.request", "hmi.request_done", "hmi.approve", "hmi.reject")
 
 
-def buttons(values: Values) -> Buttons:
+def buttons(values: Values, failing: Container[str] = ()) -> Buttons:
+    """A press that cannot be confirmed would come again at every poll, so it does not show."""
+    values = {name: value for name, value in values.items() if name not in failing}
     count = values.get("hmi.request") if "hmi.request_done" in values else None
     return Buttons(
         request=count if count != values.get("hmi.request_done") else None,
@@ -23,20 +27,27 @@ def buttons(values: Values) -> Buttons:
 class Hmi:
     def __init__(self, io: TagIO) -> None:
         self._io = io
+        self._owed = Buttons()  # dealt with, but the controller has not taken the confirmation
         self._shown: tuple[Display, int] | None = None
 
     async def pressed(self) -> Buttons:
-        return buttons(await self._io.read_optional(BUTTON_TAGS))
+        return buttons(await self._io.read_optional(BUTTON_TAGS), self._io.failing)
 
     async def confirm(self, pressed: Buttons) -> None:
         """A press that came since the poll has another number, and stays."""
-        now = await self.pressed()
-        values = {} if pressed.request is None else {"hmi.request_done": pressed.request}
-        if pressed.approve and pressed.approve == now.approve:
-            values["hmi.approve"] = 0
-        if pressed.reject and pressed.reject == now.reject:
-            values["hmi.reject"] = 0
+        owed = Buttons(
+            *(
+                old if new is None else new
+                for new, old in zip(astuple(pressed), astuple(self._owed), strict=True)
+            )
+        )
+        now = await self._io.read_optional(BUTTON_TAGS)
+        values = {} if owed.request is None else {"hmi.request_done": owed.request}
+        for name, number in (("hmi.approve", owed.approve), ("hmi.reject", owed.reject)):
+            if number and number == now.get(name):
+                values[name] = 0
         await self._io.write_optional(values, exact=True)
+        self._owed = owed if self._io.failing.keys() & BUTTON_TAGS else Buttons()
 
     async def show(self, display: Display) -> None:
         """Write all on any change. The heartbeat changes each second, which mends lost values.
@@ -49,6 +60,8 @@ class Hmi:
         count = int(time.monotonic()) % (2 if beat and beat.data_type.name == "Boolean" else 100)
         if (display, count) == self._shown:
             return
+        if self._owed != Buttons():
+            await self.confirm(self._owed)
         if not self._shown or self._shown[0].proposal_id not in (0, display.proposal_id):
             await io.write_optional({"hmi.proposal_id": 0})
         await io.write_optional(

@@ -77,7 +77,7 @@ class Monitor:
             waiting=held["waiting"],
             active=held["active"],
             picture=picture(values, self.station_count),
-            buttons=buttons(values),
+            buttons=buttons(values, self._io.failing),
             abilities=self.abilities,
             unconfirmed=asks and values["handshake.keep"] != values["handshake.query"],
             blocked=asks and not values["handshake.confirmed"],

@@ -199,21 +199,21 @@ def _travel(matrix: list[list[int | None]] | None, tag: Mapped) -> Document | No
 
 def _on_tag(fault: Fault, tags: Tags, first_steps: list[int]) -> Fault:
     """Add the tags behind a fault of the line to its place."""
-    path, index = fault.path, None
+    path = fault.path
     match path:
         case ("recipes", int(recipe), "route", int(step), *rest):
             path = ("route", first_steps[recipe] + step, *rest)
     robots = ROBOT_KEYS if "robot_speed" in tags else ONLY_ROBOT_KEYS
     sections = {"stations": STATION_KEYS, "route": STEP_KEYS, "robots": robots}
     match path:
-        case ("travel" | "clearance" | "carriers" | "name" as key, *_):
-            keys = [key]
-        case (str(section), int(index), str(key), *_):
+        case (str(whole), *_) if whole in ("travel", *LINE_KEYS):
+            keys, path = [whole], ()
+        case (str(section), int(), str(key), *_):
             keys = [t for t, known in sections.get(section, RECIPE_KEYS).items() if known == key]
-        case ("route", int(index)):
+        case ("route", int()):
             windows = ["min_dwell", "max_dwell"] + ["target_dwell"] * ("target" in fault.cause)
             keys = windows if fault.cause.startswith(("min", "target")) else ["move_time"]
-        case ("robots", int(index)):
+        case ("robots", int()):
             keys = ["robot_low", "robot_high"]
         case ("route",):
             keys = ["step_count"]
@@ -221,8 +221,9 @@ def _on_tag(fault: Fault, tags: Tags, first_steps: list[int]) -> Fault:
             keys = ["recipe_parts"]
         case _:
             keys = ["robot_speed" if robots is ROBOT_KEYS else "speed", "travel"]
+    indexes = [index for index in path[1:2] if isinstance(index, int)]
     places = [
-        tag.fault("", tag.element(index) if index is not None and tag.role.rank else "").place
+        tag.fault("", tag.element(*indexes[: tag.role.rank])).place
         for key in keys
         if (tag := tags.get(key))
     ]

@@ -68,7 +68,7 @@ class TagMap(Value):
         document: dict[str, Any] = {"namespace": naming.namespace}
         for name, role in cls.roles().items():
             group, key = name.split(".")
-            tag = {
+            tag: dict[str, Any] = {
                 "node": naming.node.format(group=group, key=key),
                 "unit": "ms" if role.kind is Kind.TIME else None,
                 "optional": not role.basic,

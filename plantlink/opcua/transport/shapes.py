@@ -99,8 +99,8 @@ def variants_of(tag: Bound, value: Any, exact: bool) -> Iterator[tuple[ua.NodeId
         if len(entries) > room:
             raise ValueError(f"has room for {room} rows, but the table has {len(entries)}")
         padded = [0] * mapped.tag.first + entries + [0] * (room - len(entries))
-        raw = [encode(mapped, entry, tag.data_type) for entry in padded]
-        yield tag.node, ua.Variant(raw, tag.data_type)
+        raw = {entry: encode(mapped, entry, tag.data_type) for entry in dict.fromkeys(padded)}
+        yield tag.node, ua.Variant([raw[entry] for entry in padded], tag.data_type)
         return
     for node, entry in zip(tag.nodes(len(entries)), entries, strict=True):
         yield node, ua.Variant(encode(mapped, entry, tag.data_type, exact=exact), tag.data_type)

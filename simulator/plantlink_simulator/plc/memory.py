@@ -245,10 +245,10 @@ def _robot_values(robots: list[dict[str, Any]], rails: list[str]) -> dict[str, A
     """The single tags where they can say it all, so that a client of the first release may."""
     rates = ("speed", "loaded_speed", "acceleration")
     single = len(robots) == 1 and robots[0].keys() <= {"name", "delay", *rates}
-    only, robots = ({"name": "Robot"} | robots[0], []) if single else ({}, robots)
+    only, robots = (robots[0], []) if single else ({}, robots)
     ranges = [robot.get("range") or (0, 0) for robot in robots]
     return {
-        "robot_name": only.get("name", ""),
+        "robot_name": only.get("name", "Robot" if single else ""),
         **{rate: only.get(rate) or 0 for rate in rates},
         "delay": _ms(only.get("delay", 0)),
         "robot_count": len(robots),
