@@ -38,7 +38,7 @@ def running():
 
 def pooled(closed):
     """The bath line with two baths; closed, the parts return to In."""
-    stations, (first, bath, last) = LINE.stations, LINE.route
+    stations, (first, bath, last) = LINE.stations, LINE.recipes[0].route
     second_bath = stations[1].model_copy(update={"name": "Bath 2", "capacity": 1})
     return LINE.replace(
         stations=(

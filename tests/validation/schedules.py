@@ -7,7 +7,7 @@ from tests.lines import random_line
 
 def from_starts(line, cycle_ms, starts_ms, extra_cycles=None):
     """Each dwell is the shortest that the times allow, plus `extra_cycles[step]` whole cycles."""
-    ends_ms = [start + move for start, move in zip(starts_ms, line.move_times_ms, strict=True)]
+    ends_ms = [at + move.duration_ms for at, move in zip(starts_ms, line.transfers, strict=True)]
     moves = [
         Move(
             step=step,
@@ -15,7 +15,7 @@ def from_starts(line, cycle_ms, starts_ms, extra_cycles=None):
             end_ms=ends_ms[step],
             dwell_ms=(start_ms - ends_ms[step - 1]) % cycle_ms
             + cycle_ms * (extra_cycles or {}).get(step, 0)
-            if line.window_ms(step)
+            if line.transfers[step].has_stay
             else None,
         )
         for step, start_ms in enumerate(starts_ms)
@@ -33,18 +33,22 @@ def tight_case(rng):
     starts_ms, clock_ms = [0] * line.move_count, 0
     for step, following in zip(order, [*order[1:], 0], strict=True):
         starts_ms[step] = clock_ms
-        clock_ms += line.move_times_ms[step] + naive.gap_ms(line, step, following) + _spare(rng)
-    extra = {step: rng.choice([0, 0, rng.randrange(line.capacity(step))]) for step in order}
+        clock_ms += (
+            line.transfers[step].duration_ms + naive.gap_ms(line, step, following) + _spare(rng)
+        )
+    extra = {
+        step: rng.choice([0, 0, rng.randrange(line.transfers[step].capacity)]) for step in order
+    }
     schedule = from_starts(line, clock_ms, starts_ms, extra)
 
-    route = list(line.route)
+    route = list(line.recipes[0].route)
     for end in (0, -1):
-        least = 0 if line.closed else clock_ms * line.capacity(end) - _spare(rng)
+        least = 0 if line.closed else clock_ms * line.places_in(route[end]) - _spare(rng)
         route[end] = route[end].model_copy(update={"min_ms": max(0, least)})
     for move in schedule.moves:
         if move.dwell_ms is None:
             continue
-        least = max(0, move.dwell_ms - line.robot.delay_ms - _spare(rng))
+        least = max(0, move.dwell_ms - line.fleet[0].delay_ms - _spare(rng))
         if move.step == 0:
             route[-1] = route[-1].model_copy(update={"min_ms": rng.randint(0, least)})
             least -= route[-1].min_ms

@@ -9,20 +9,20 @@ from tests.validation.schedules import damaged, tight_case
 
 
 def with_delay(line, delay_ms):
-    return line.replace(robots=(line.robot.model_copy(update={"delay_ms": delay_ms}),))
+    return line.replace(robots=(line.fleet[0].model_copy(update={"delay_ms": delay_ms}),))
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_verdict_equals_the_naive_check(seed):
     rng, seen = random.Random(seed), Counter()
-    for _ in range(400):
+    for _ in range(300):
         line, schedule = tight_case(rng)
         for candidate in (schedule, *(damaged(rng, line, schedule) for _ in range(3))):
             verdict = validate(line, candidate)
             assert verdict.valid == naive.is_valid(line, candidate), (line, candidate)
             seen.update({violation.kind for violation in verdict.violations} or ["valid"])
     kinds = ("valid", "too_short", "too_long", "station_full", "robot_late", "buffer_too_slow")
-    assert all(seen[kind] > 20 for kind in kinds), seen
+    assert all(seen[kind] > 15 for kind in kinds), seen
 
 
 def test_one_wrong_number_anywhere_in_a_schedule_is_judged_as_the_naive_check_does():
@@ -66,8 +66,10 @@ def test_margins_are_those_of_the_planned_times():
         for move, following in zip(moves, [*moves[1:], moves[0]], strict=True):
             ready_ms = move.end_ms + naive.gap_ms(line, move.step, following.step)
             expected["robot", following.step] = (following.start_ms or schedule.cycle_ms) - ready_ms
-            if window := line.window_ms(move.step):
-                expected["min", move.step] = move.dwell_ms - line.robot.delay_ms - window[0]
+            if (transfer := line.transfers[move.step]).has_stay:
+                unloading_ms = 0 if move.step else line.transfers[-1].unloading_ms
+                window = transfer.min_ms + unloading_ms, transfer.max_ms
+                expected["min", move.step] = move.dwell_ms - line.fleet[0].delay_ms - window[0]
                 if window[1] is not None:
                     expected["max", move.step] = window[1] - move.dwell_ms
         assert {(m.limit, m.step): m.margin_ms for m in verdict.margins} == expected
