@@ -156,7 +156,8 @@ def show_changeover(out: Console, changeover: Changeover) -> None:
 
 def _list_violations(out: Console, violations: Sequence[Violation]) -> None:
     for violation in violations[:_MOST_VIOLATIONS]:
-        when = [] if violation.time_ms is None else [f"at {format_seconds(violation.time_ms)} s"]
+        told = violation.time_ms is None or violation.step is None  # robots say their own time
+        when = [] if told else [f"at {format_seconds(violation.time_ms or 0)} s"]
         when += [] if violation.part is None else [f"part {violation.part}"]
         say(out, f"  {violation}" + (f" ({', '.join(when)})" if when else ""))
     if len(violations) > _MOST_VIOLATIONS:

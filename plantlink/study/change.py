@@ -76,7 +76,9 @@ class Change(Value):
                 return f"Lower the {whose} delay from {seconds(largest_delay_ms(line))} to {to}"
             case "range":
                 robot = next(robot for robot in line.fleet if robot.name == self.name)
-                return f"Widen the range of {self.name} to {self._stretch(line, robot.rail)}"
+                return (
+                    f"Widen the range of {self.name}, to run from {self._stretch(line, robot.rail)}"
+                )
             case "capacity":
                 return f"Add one more tank or place at {now.label}"
             case "available":

@@ -187,7 +187,9 @@ def test_the_busier_robot_is_named_and_a_wider_range_is_cut_back_to_what_it_need
     explanation = explain(line, time_limit=AMPLE)
     assert (explanation.cause, explanation.robots) == ("robot", ("H2",))
     assert "The workload of H2" in explanation.summary
-    assert "Widen the range of H1 to 0 to 3" in [s.sentence for s in explanation.suggestions]
+    assert "Widen the range of H1, to run from 0 to 3" in [
+        s.sentence for s in explanation.suggestions
+    ]
     assert_backed(line, explanation)
 
 
