@@ -16,7 +16,7 @@ COMMANDS = {
     "Try it": ("demo", "simulate"),
     "Study a line": ("init", "solve", "validate", "explain", "tradeoff", "convert"),
     "Run a line": ("serve", "reschedule", "approve", "reject", "withdraw", "history"),
-    "Commission": ("probe", "certificate", "user"),
+    "Commission": ("plc-kit", "probe", "certificate", "user"),
 }
 
 
@@ -40,7 +40,8 @@ def build_app() -> typer.Typer:
     app.callback()(_plantlink)
     for panel, names in COMMANDS.items():
         for name in names:
-            command = importlib.import_module(f"plantlink.cli.commands.{name}").command
+            module = f"plantlink.cli.commands.{name.replace('-', '_')}"
+            command = importlib.import_module(module).command
             if isinstance(command, typer.Typer):
                 app.add_typer(command, name=name, rich_help_panel=panel)
             else:
