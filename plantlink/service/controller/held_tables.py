@@ -7,6 +7,7 @@ from dataclasses import replace
 from plantlink.errors import InputError
 from plantlink.model import Line, MoveTable
 from plantlink.model.changes import line_changes
+from plantlink.model.verdict import Changeover
 from plantlink.opcua import HeldTable, LineReading, Status
 from plantlink.service.controller.fates import Fates
 from plantlink.service.controller.outside_schedules import schedule_of
@@ -84,7 +85,7 @@ def _held(held: HeldTable, job: Job | None, reading: LineReading) -> Held:
         table=table,
         follows=held.follows or (plan.follows if plan else None),
         schedule=plan.schedule if plan else schedule_of(table, live, reading.grid_ms),
-        verdict=check_table(live, table.model_copy(update={"transition": None})),
+        verdict=check_table(live, table),
         changes=line_changes(plan.read, reading.line) if plan else (),
     )
 
@@ -97,8 +98,12 @@ def _with_changeover(active: Held, waiting: Held, plan: Plan | None, live: Line)
         return replace(waiting, doubt="its changeover starts from a table that is in doubt")
     if plan and not waiting.changes:
         return waiting
-    now = changeover(line_for(waiting.table, live), active.table, waiting.table)
-    foretold = plan.changeover.risks if plan and plan.changeover else ()
-    known = {(risk.kind, risk.step, risk.part) for risk in foretold}
-    new = [risk for risk in now.risks if (risk.kind, risk.step, risk.part) not in known]
-    return replace(waiting, in_changeover=(*now.violations, *new))
+    old, new = active.table, waiting.table
+
+    def run(line: Line) -> Changeover:
+        return changeover(line, old, new, phase_ms=old.cycle_ms - 1)
+
+    now = run(line_for(new, live))
+    foretold = {part.part for part in (run(plan.line) if plan else now).spoiled}
+    more = [part for part in now.spoiled if part.part not in foretold]
+    return replace(waiting, in_changeover=(*now.violations, *more))

@@ -111,9 +111,8 @@ class Planner:
             await note(Event.UNCHANGED, reason, plan=plan)
             return
 
-        limit = job.order.time_limit or self._settings.time_limit
         (table, switch), spare = await asyncio.gather(
-            _in(self._solving, partial(way_in, table, active, status, limit)),
+            _in(self._solving, partial(way_in, table, active, status)),
             _in(self._explaining, partial(allowance, plan, solve=not job.order.schedule)),
         )
         plan = plan.replace(table=table.table, changeover=switch, allowance=spare)

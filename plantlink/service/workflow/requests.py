@@ -21,6 +21,7 @@ from plantlink.service.journal.recorder import PLANTLINK, Job, Recorder
 from plantlink.service.states import UNDECIDED, Event, Result, State
 from plantlink.service.workflow.delivery import deliver
 from plantlink.service.workflow.planner import Planner
+from plantlink.service.workflow.way_in import foretell
 from plantlink.service.workflow.withdrawal import in_place_of_waiting, withdraw
 from plantlink.study import Explanation
 
@@ -174,7 +175,15 @@ class Requests:
             raise StoppedError(self.poller.problem)
         await self._keep_current()
         await self._proposal(entry_id)
-        await self.recorder.commit(job, Event.APPROVED, f"Approved by {who}.", who)
+        plan, message = job.plan, f"Approved by {who}."
+        if plan and plan.table and plan.changeover and self.tables.active:
+            now = await asyncio.to_thread(
+                foretell, plan.line, plan.table, self.tables.active, status
+            )
+            if now.parts_at_risk != plan.changeover.parts_at_risk:  # the line has moved on
+                message += f" Parts that cannot be saved by now: {now.parts_at_risk}."
+            plan = plan.replace(changeover=now)
+        await self.recorder.commit(job, Event.APPROVED, message, who, plan)
         download = deliver(job, self.recorder, self.poller, self.fates, self.tables)
         self._delivery = self._start(job, download)
 
