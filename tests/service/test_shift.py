@@ -15,7 +15,7 @@ from tests.service import rig
 from tests.service.rig import ANNA, approved, given, planned, service_for
 
 ZINC = load("zinc")
-MIX = load("plants/mix-10x1")
+MIX = load("mix-10x1")
 TANK = next(step.stations[-1] for step in ZINC.recipes[0].route if step.stations[1:])
 
 
@@ -103,9 +103,7 @@ async def test_a_takt_stays_in_force_unless_its_table_is_withdrawn(plc, tmp_path
 async def test_changes_add_up_and_the_mix_changes_on_a_running_line(tmp_path):
     first, second = (recipe.name for recipe in MIX.recipes[:2])
     async with serve(MIX, time_scale=0) as plc, service_for(plc, tmp_path) as service:
-        await run_on(
-            service, plc, await planned(service, given(example_schedule("plants/mix-10x1")))
-        )
+        await run_on(service, plc, await planned(service, given(example_schedule("mix-10x1"))))
         await planned(service, asking(mix={first: 0}))
         job = await run_on(service, plc, await planned(service, asking(mix={second: 2})), 20)
         assert dict(service.snapshot().shift.mix) == {first: 0, second: 2}
@@ -125,7 +123,7 @@ async def test_a_released_plc_is_told_what_it_lacks(tmp_path):
 
 
 async def test_two_robots_go_from_the_plc_to_a_running_table(tmp_path):
-    line = load("plants/loop-12x2")
+    line = load("loop-12x2")
     async with serve(line, time_scale=0) as plc, service_for(plc, tmp_path) as service:
         job = await run_on(service, plc, await planned(service, Order(time_limit=1)), 20)
         assert job.plan.table.legs

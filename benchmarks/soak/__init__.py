@@ -1,0 +1,1 @@
+"""The service under seeded random faults and edits, and how fast it answers."""
