@@ -86,6 +86,7 @@ class Event(StrEnum):
     UNKNOWN = auto()
     UNSUPPORTED = auto()
     BAD_REQUEST = auto()
+    BAD_TAG = auto()
 
 
 PLANNING = frozenset({State.READING, State.SOLVING, State.SIMULATING})
@@ -148,6 +149,7 @@ TRANSITIONS: dict[State, Transitions] = {
     State.DOWNLOADING: {
         **_ANSWERS,
         **_ends(Event.STALE),  # found before the commit, or withdrawn just after it
+        Event.BAD_TAG: (State.IDLE, Result.BAD_LINE),  # in the staging area, so before the commit
         **dict.fromkeys(_FAULTS, (State.UNCONFIRMED, Result.NONE)),
     },
     State.UNCONFIRMED: _ANSWERS,

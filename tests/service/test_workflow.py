@@ -20,7 +20,8 @@ def test_nothing_is_downloaded_unless_it_was_simulated_and_then_approved():
 def test_a_fault_never_ends_a_download():
     endings = {result for state, _, after, result in EDGES if state in IN_DOUBT and not after}
     assert endings == {
-        *(Result.REFUSED, Result.NOT_DELIVERED, Result.REPLACED, Result.STALE, Result.UNKNOWN)
+        *(Result.REFUSED, Result.NOT_DELIVERED, Result.REPLACED, Result.STALE, Result.UNKNOWN),
+        Result.BAD_LINE,
     }
     assert ways_into(State.ACTIVE) == {
         (State.ACKNOWLEDGED, Event.ACTIVATED),

@@ -47,7 +47,9 @@ async def deliver(
     except opcua.OutcomeUnknownError as error:
         await recorder.note(job, Event.CONTROLLER_FAULT, sentence(error))
     except PlantlinkError as error:
-        event = Event.NOT_DELIVERED if job.state is State.DOWNLOADING else fault_event(error)
+        event = fault_event(error)
+        if job.state is State.DOWNLOADING:
+            event = Event.BAD_TAG if isinstance(error, opcua.TagError) else Event.NOT_DELIVERED
         await recorder.note(job, event, f"{sentence(error)} This table was not activated.")
     else:
         # Whoever hears the answer is to find the table judged, also after a last edit.
