@@ -28,7 +28,8 @@ async def run_on(service, plc, job, cycles=8):
     assert job.state is State.PROPOSED, job.entry.message
     await approved(service, job)
     plc.advance(cycles * job.entry.cycle_ms)
-    await until(lambda: job.state is State.ACTIVE)
+    await until(lambda: job.state is not State.ACKNOWLEDGED)
+    assert job.state is State.ACTIVE, job.records[-2:]
     return job
 
 

@@ -74,7 +74,7 @@ async def test_a_lone_command_undoes_a_table_that_a_last_edit_has_broken(release
     plc.faults.after_write = edit
     options = ["--yes", "--json", "--schedule", rig.saved(slow(), tmp_path)]
     done = await rig.run("reschedule", *options, *rig.flags(plc, tmp_path))
-    assert (done.returncode, json.loads(done.stdout)["outcome"]) == (1, "stale")
+    assert (done.returncode, json.loads(done.stdout)["outcome"]) == (1, "stale"), done.stderr
     assert plc.memory["waiting.cycle"] == rig.best().cycle_ms
 
 
