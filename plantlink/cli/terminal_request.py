@@ -89,7 +89,7 @@ class TerminalRequest:
                 if answer is None:
                     break
                 await self.decide(approve=answer)
-                if not self.refused or self._cut_off:
+                if not self.refused or self._cut_off or self._alarm:
                     return
                 if self._reworked_since(job.plan):
                     self._refusal = None
@@ -302,8 +302,8 @@ def show_plan(out: Console, plan: Plan) -> None:
         show_verdict(out, plan.verdict)
     if plan.changeover:
         show_changeover(out, plan.changeover)
-    if plan.allowance:
-        say(out, plan.allowance)
+    for note in filter(None, (*plan.notes, plan.allowance)):
+        say(out, note)
     if plan.verdict:
         out.print()
 

@@ -75,6 +75,7 @@ class Plan(Value):
     verdict: Verdict | None = None
     table: MoveTable | None = None
     changeover: Changeover | None = None
+    notes: tuple[str, ...] = ()  # on the changeover, such as why the line runs out
     allowance: str = ""  # says so if the schedule survives no delay
 
     @cached_property

@@ -60,6 +60,7 @@ class Details(Summary):
     verdict: Document | None = Field(None, description="As `validate --json` gives it.")
     changeover: Document | None = None
     shift: Document | None = Field(None, description="As in the status, once this is accepted.")
+    notes: list[str] = Field([], description="On the changeover, such as why the line runs out.")
     allowance: str = Field("", description="Says so if the schedule survives no delay.")
 
     @classmethod

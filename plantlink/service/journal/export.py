@@ -45,6 +45,7 @@ def findings(plan: Plan | None) -> Document:
         "verdict": plan.verdict.to_document() if plan and plan.verdict else None,
         "changeover": write_document(plan.changeover) if plan and plan.changeover else None,
         "shift": plan.shift.to_document() if plan else None,
+        "notes": list(plan.notes) if plan else [],
         "allowance": plan.allowance if plan else "",
     }
 

@@ -68,7 +68,7 @@ class Planner:
             await self._recorder.note(job, Event.BAD_REQUEST, sentence(error))
             return
         await self._recorder.commit(job, Event.READ, _line_summary(plan), plan=plan)
-        takt_ms = job.order.cycle_ms or plan.shift.takt_ms or self._settings.cycle_ms
+        takt_ms = self._takt_ms(job.order, plan)
         try:
             if job.order.schedule:
                 schedule = named(plan.line, job.order.schedule)
@@ -111,11 +111,13 @@ class Planner:
             await note(Event.UNCHANGED, reason, plan=plan)
             return
 
-        (table, switch), spare = await asyncio.gather(
-            _in(self._solving, partial(way_in, table, active, status)),
-            _in(self._explaining, partial(allowance, plan, solve=not job.order.schedule)),
+        shortest = not (job.order.schedule or self._takt_ms(job.order, plan))
+        (table, switch, notes), spare = await asyncio.gather(
+            _in(self._solving, partial(way_in, table, active, status, shortest)),
+            _in(self._explaining, partial(allowance, plan, solve=shortest)),
         )
-        plan = plan.replace(table=table.table, changeover=switch, allowance=spare)
+        plan = plan.replace(schedule=table.schedule, verdict=table.verdict, table=table.table)
+        plan = plan.replace(changeover=switch, notes=notes, allowance=spare)
         if not switch.valid:
             message = f"Rejected: in the changeover, {switch.violations[0]}."
             await note(Event.INVALID, message, plan=plan)
@@ -132,6 +134,9 @@ class Planner:
             self._explaining,
             lambda stop: study.explain(plan.line, schedule, time_limit=limit, stop=stop),
         )
+
+    def _takt_ms(self, order: Order, plan: Plan) -> int | None:
+        return order.cycle_ms or plan.shift.takt_ms or self._settings.cycle_ms
 
     def _first_plan(self, order: Order, reading: LineReading) -> Plan:
         line, shift = reading.line, self._tables.shift

@@ -180,9 +180,10 @@ class Requests:
             now = await asyncio.to_thread(
                 foretell, plan.line, plan.table, self.tables.active, status
             )
+            resumes = {"resumes_ms": plan.changeover.resumes_ms}
             if now.parts_at_risk != plan.changeover.parts_at_risk:  # the line has moved on
                 message += f" Parts that cannot be saved by now: {now.parts_at_risk}."
-            plan = plan.replace(changeover=now)
+            plan = plan.replace(changeover=now.model_copy(update=resumes))
         await self.recorder.commit(job, Event.APPROVED, message, who, plan)
         download = deliver(job, self.recorder, self.poller, self.fates, self.tables)
         self._delivery = self._start(job, download)

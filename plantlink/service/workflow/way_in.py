@@ -6,13 +6,45 @@ from plantlink.model import Line, MoveTable
 from plantlink.model.verdict import Changeover
 from plantlink.opcua import Phase, Status
 from plantlink.service.entry import Held
+from plantlink.service.faults import sentence
+from plantlink.study.changeover import plan_change
 from plantlink.validation import ValidatedTable, changeover
+
+_SECONDS_PER_MOVE = 0.03  # to look for a smaller loss, while the proposal waits
 
 
 def way_in(
-    table: ValidatedTable, active: Held | None, status: Status, stop: threading.Event
-) -> tuple[ValidatedTable, Changeover]:
-    return table, foretell(table.line, table.table, active, status)
+    table: ValidatedTable, active: Held | None, status: Status, free: bool, stop: threading.Event
+) -> tuple[ValidatedTable, Changeover, tuple[str, ...]]:
+    """With what an operator should know. If `free`, an equally short schedule may take its place.
+
+    It plans for a full line, since nobody knows when the approval will come.
+    """
+    line, can, notes, resumes = table.line, status.abilities, [], {}
+    if active and active.table and can.changeover:
+        change = plan_change(
+            active.line,
+            active.table,
+            line,
+            table.schedule,
+            grid_ms=table.grid_ms,
+            row_room=can.row_room,
+            leg_room=can.leg_room,
+            time_limit=_SECONDS_PER_MOVE * line.move_count,
+            stop=stop,
+            alternatives=free,
+        )
+        table, plan = change.validated, change.plan
+        resumes = {"resumes_ms": change.changeover.resumes_ms}
+        if plan is None:
+            notes.append(f"The line has to run out. {sentence(change.reason)}")
+        elif plan.carriers_added or plan.carriers_removed:
+            counts = f"{plan.carriers_added}; to take off: {plan.carriers_removed}"
+            notes.append(f"Carriers to put on the line: {counts}.")
+    elif active and active.table:
+        notes.append("This controller changes table only on an empty line.")
+    found = foretell(line, table.table, active, status).model_copy(update=resumes)
+    return table, found, tuple(notes)
 
 
 def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) -> Changeover:
@@ -30,4 +62,4 @@ def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) 
     phase_ms = 0
     if progress and progress.remaining_ms is not None and progress.phase is not Phase.CHANGEOVER:
         phase_ms = active.table.cycle_ms - progress.remaining_ms
-    return changeover(line, active.table, table, loads, active.line, phase_ms)
+    return changeover(line, active.table, table, loads, phase_ms=phase_ms)
