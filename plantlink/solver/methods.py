@@ -7,6 +7,7 @@ from plantlink.solver.best import Best
 from plantlink.solver.hqea import GENERATIONS, Hqea
 from plantlink.solver.learning.ranges import LearningSearch, OpenRanges
 from plantlink.solver.network.events import Network, Timetable
+from plantlink.solver.network.neighbourhoods import Neighbourhoods
 from plantlink.solver.network.learning import band as network_band
 from plantlink.solver.runner import Task
 from plantlink.solver.tour.elite import Elite
@@ -48,8 +49,9 @@ def network_tasks(network: Network, best: Best[Timetable], options: Options) -> 
     ask = partial(network_band.Band, network_band.Question(network))
     learner = partial(LearningSearch, ask, best, OpenRanges(best))
     return [
-        Task(partial(learner, lowest=True), 1, head_start=0.03, tires=False),
-        Task(partial(learner, lowest=False), 1, tires=False),
+        Task(partial(learner, lowest=True), 0.3, head_start=0.03, tires=False),
+        Task(partial(learner, lowest=False), 0.2, tires=False),
+        Task(partial(Neighbourhoods, network, best, options.seed, 0), 2),
     ]
 
 

@@ -34,6 +34,16 @@ def with_events(network: Network, cycle: int, time: Ints, robot: Ints) -> Timeta
     return Timetable(int(cycle), np.concatenate([time, others]), robot)
 
 
+def anchored(network: Network, found: Timetable) -> Timetable:
+    """With the first move at 0, and every other part's first move within the first cycle."""
+    time, is_first = (
+        found.time[: network.moves] - found.time[0],
+        network.before[: network.moves] < 0,
+    )
+    laps = (time[is_first] // found.cycle)[is_first.cumsum() - 1]
+    return with_events(network, found.cycle, time - laps * found.cycle, found.robot)
+
+
 def tightened(network: Network, found: Timetable) -> Timetable | None:
     """The sequence of these times and robots at its shortest cycle, if it has one.
 

@@ -39,7 +39,8 @@ from plantlink.solver.network.learning.theory import (
     known_laps,
     lap_literal,
 )
-from plantlink.solver.network.timing import Timing, lay_arcs, new_timing, shortest_cycle
+from plantlink.solver.network.schedules import zones
+from plantlink.solver.network.timing import anchored, Timing, lay_arcs, new_timing, shortest_cycle
 from plantlink.solver.network.trips import shorten_by_detours
 
 _MOST_EVENTS = 120  # beyond this a conflict costs too much
@@ -48,12 +49,20 @@ _MOST_EVENTS = 120  # beyond this a conflict costs too much
 class Question:
     """What all bands of a network share."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(
+        self, network: Network, kept: Timetable | None = None, fixed: Ints | None = None
+    ) -> None:
         self.network = network
         self.apart = ints(network.events, network.events, 2 * int(network.highest.max()) + 1)
         _tabulate(network, self.apart)
         self.paired = (self.apart.max(axis=2) + self.apart.max(axis=2).T) > 0
         np.fill_diagonal(self.paired, False)
+        self.lead = ints(network.events, network.events, fill=LONGEST)
+        if kept is not None and fixed is not None:
+            kept = anchored(network, kept)
+            laps = (kept.time - kept.time[:, None]) // kept.cycle
+            stays = self.paired & fixed & fixed[:, None]
+            self.lead[stays] = -laps[stays] * PHASES
         self.visits, self.stocks = _split_stocks(network.stocks)
 
 
@@ -121,10 +130,17 @@ class Band:
         known = np.where(b < 0, guide.robot[a], (guide.time[b] - guide.time[a]) // guide.cycle)
         self.state.phase[:] = 2 * np.arange(len(a)) + (known < value)
 
+    def _guess(self) -> Timetable:
+        given = self.state.paths[0, :, : self.network.events] >> SHIFT
+        return Timetable(PHASES, (2 * given[0] - given[:, 0]) // 3, zones(self.network))
+
     def follow(self, other: Self | None, best: Best[Timetable]) -> None:
         """Begin with the pairs and robots that mattered in a neighbouring band."""
-        if best.candidate:
-            self.aim(best.candidate)
+        self.aim(
+            anchored(self.network, best.candidate)
+            if best.candidate and best.cycle < 1.3 * self.high
+            else self._guess()
+        )
         if other is None:
             return
         events, theirs = self.network.events, other.state
@@ -200,6 +216,7 @@ class Band:
         twinned = np.flatnonzero(network.twin >= 0)
         lead[network.twin[twinned], twinned] = 0
         np.fill_diagonal(lead, 0)
+        np.minimum(lead, self.question.lead, out=lead)
         self._refuted = not shorten_by_detours(lead) or getattr(self, "_refuted", False)
         return -lead
 
