@@ -20,31 +20,40 @@ def way_in(
 
     It plans for a full line, since nobody knows when the approval will come.
     """
-    line, can, notes, resumes = table.line, status.abilities, [], {}
-    if active and active.table and can.changeover:
-        change = plan_change(
-            active.line,
-            active.table,
-            line,
-            table.schedule,
-            grid_ms=table.grid_ms,
-            row_room=can.row_room,
-            leg_room=can.leg_room,
-            time_limit=_SECONDS_PER_MOVE * line.move_count,
-            stop=stop,
-            alternatives=free,
+    line, can = table.line, status.abilities
+
+    def by_running_out(*notes: str) -> tuple[ValidatedTable, Changeover, tuple[str, ...]]:
+        return table, foretell(line, table.table, active, status), notes
+
+    if not (active and active.table):
+        return by_running_out()
+    if not can.changeover:
+        return by_running_out("This controller changes table only on an empty line.")
+    change = plan_change(
+        active.line,
+        active.table,
+        line,
+        table.schedule,
+        grid_ms=table.grid_ms,
+        row_room=can.row_room,
+        leg_room=can.leg_room,
+        time_limit=_SECONDS_PER_MOVE * line.move_count,
+        stop=stop,
+        alternatives=free,
+    )
+    if (plan := change.plan) is None:
+        return by_running_out(f"The line has to run out. {sentence(change.reason)}")
+    if active.fits and (spoiled := change.changeover.parts_at_risk):  # a pool has lost a tank
+        return by_running_out(
+            f"The line runs out with the tanks that it uses now, which spoils no part. "
+            f"To change at once would spoil {spoiled}."
         )
-        table, plan = change.validated, change.plan
-        resumes = {"resumes_ms": change.changeover.resumes_ms}
-        if plan is None:
-            notes.append(f"The line has to run out. {sentence(change.reason)}")
-        elif plan.carriers_added or plan.carriers_removed:
-            counts = f"{plan.carriers_added}; to take off: {plan.carriers_removed}"
-            notes.append(f"Carriers to put on the line: {counts}.")
-    elif active and active.table:
-        notes.append("This controller changes table only on an empty line.")
-    found = foretell(line, table.table, active, status).model_copy(update=resumes)
-    return table, found, tuple(notes)
+    found = foretell(line, change.validated.table, active, status)
+    counts = (
+        f"Carriers to put on the line: {plan.carriers_added}; to take off: {plan.carriers_removed}."
+    )
+    notes = (counts,) if plan.carriers_added or plan.carriers_removed else ()
+    return change.validated, found.model_copy(update={"resumes_ms": plan.resumes_ms}), notes
 
 
 def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) -> Changeover:
