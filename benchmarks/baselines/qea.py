@@ -2,14 +2,14 @@
 
 import math
 
+from benchmarks.baselines.published import GENERATIONS, Hqea
+from benchmarks.baselines.published.generation import ROTATION, Run, breed, evaluate, new_run
+from benchmarks.baselines.published.population import Population, admit, new_population
+from benchmarks.baselines.published.qbits import rotate
+from benchmarks.baselines.published.search import INDIVIDUALS
+from benchmarks.baselines.published.sequence import copy
 from benchmarks.baselines.sequences import Attempt
 from plantlink.model import Line, Schedule
-from plantlink.solver.hqea import GENERATIONS, Hqea
-from plantlink.solver.hqea.generation import ROTATION, Run, breed, evaluate, new_run
-from plantlink.solver.hqea.population import Population, admit, new_population
-from plantlink.solver.hqea.qbits import rotate
-from plantlink.solver.hqea.search import INDIVIDUALS
-from plantlink.solver.hqea.sequence import copy
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.randomness import uniform
 

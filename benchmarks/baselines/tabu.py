@@ -8,12 +8,12 @@ with another number of parts in the line. Infeasible sequences rank by how far t
 import random
 from itertools import cycle
 
+from benchmarks.baselines.published.decoding import by_earliest_start
+from benchmarks.baselines.published.generation import Run, evaluate, new_run
+from benchmarks.baselines.published.repair import stretch_work
+from benchmarks.baselines.published.sequence import copy, count_parts, shift
 from benchmarks.baselines.sequences import Attempt
 from plantlink.model import Line, Schedule
-from plantlink.solver.hqea.decoding import by_earliest_start
-from plantlink.solver.hqea.generation import Run, evaluate, new_run
-from plantlink.solver.hqea.repair import stretch_work
-from plantlink.solver.hqea.sequence import copy, count_parts, shift
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.randomness import below
 

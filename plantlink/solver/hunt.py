@@ -59,7 +59,7 @@ class Hunt:
             tours = Best(Candidate, max(low, at_least), takt or high)
             for first in filter(None, firsts):
                 tours.offer(*to_candidate(network, problem, first))
-            self._search(tours, tour_tasks(problem, tours, self.options), until)
+            self._search(tours, tour_tasks(network, problem, tours, self.options), until)
             found = [to_timetable(network, problem, each) for each in tours.found[-1:]]
             bound, proved = tours.lower_bound, tours.proved
         else:

@@ -7,16 +7,16 @@ from plantlink.solver.best import Best
 from plantlink.solver.hqea import GENERATIONS, Hqea
 from plantlink.solver.learning.ranges import LearningSearch, OpenRanges
 from plantlink.solver.network.events import Network, Timetable
-from plantlink.solver.network.neighbourhoods import Neighbourhoods
 from plantlink.solver.network.learning import band as network_band
+from plantlink.solver.network.neighbourhoods import Neighbourhoods
 from plantlink.solver.runner import Task
 from plantlink.solver.tour.elite import Elite
-from plantlink.solver.tour.greedy import GreedyPasses
 from plantlink.solver.tour.insertion import InsertionSearch
 from plantlink.solver.tour.learning import band as tour_band
 from plantlink.solver.tour.problem import Candidate, Problem
 from plantlink.solver.tour.recreate import RuinAndRecreate
 from plantlink.solver.tour.spread import SpreadSearch
+from plantlink.solver.tour.timetables import OnNetwork
 
 Method = Literal["auto", "hqea", "exact"]
 
@@ -27,6 +27,11 @@ class Options(NamedTuple):
     generations: int | None = None
     threads: int = 1
 
+    def hqea(self, network: Network, best: Best[Timetable], stream: int = 0) -> Hqea:
+        alone = self.method == "hqea"
+        generations = self.generations or GENERATIONS if alone else None
+        return Hqea(network, best, self.seed, generations, stream)
+
 
 class Shares(NamedTuple):
     insertion: float
@@ -34,42 +39,46 @@ class Shares(NamedTuple):
     learning: float  # the learning search, near the best cycle time
     spread: float
     recreate: float
-    greedy: float
     hqea: float
 
 
-_SHORT = Shares(0.07, 1.0, 1.3, 0.02, 0.2, 0.01, 0.01)  # the proof is the slow part
-_LONG = Shares(0.07, 0.15, 1.1, 1.4, 1.3, 0.02, 0.03)
-_BEYOND_LEARNING = Shares(0.07, 0, 0, 1.5, 0.6, 0.5, 0.05)
+_SHORT = Shares(0.07, 1.0, 1.3, 0.02, 0.2, 0.02)  # the proof is the slow part
+_LONG = Shares(0.07, 0.15, 1.1, 1.4, 1.3, 0.2)
+_BEYOND_LEARNING = Shares(0.07, 0, 0, 0.5, 0.3, 2)
 
 
 def network_tasks(network: Network, best: Best[Timetable], options: Options) -> list[Task]:
-    if best.proved or not network_band.suits(network, best):
-        return []
+    streams = range(options.threads if options.method == "auto" else options.method == "hqea")
+    evolving = [Task(partial(options.hqea, network, best, stream), 2) for stream in streams]
+    if best.proved or options.method == "hqea" or not network_band.suits(network, best):
+        return evolving
     ask = partial(network_band.Band, network_band.Question(network))
     learner = partial(LearningSearch, ask, best, OpenRanges(best))
     return [
         Task(partial(learner, lowest=True), 0.3, head_start=0.03, tires=False),
         Task(partial(learner, lowest=False), 0.2, tires=False),
         Task(partial(Neighbourhoods, network, best, options.seed, 0), 2),
+        *evolving[: max(options.threads // 2, 1)],
     ]
 
 
-def tour_tasks(problem: Problem, best: Best[Candidate], options: Options) -> list[Task]:
-    method, seed, generations, threads = options
+def tour_tasks(
+    network: Network, problem: Problem, best: Best[Candidate], options: Options
+) -> list[Task]:
+    method, seed, _, threads = options
+    evolving = partial(OnNetwork, partial(options.hqea, network), network, problem, best)
     if method == "hqea":
-        return [Task(partial(Hqea, problem, best, seed, generations or GENERATIONS))]
+        return [Task(evolving)]
     shares = _SHORT if problem.moves < 20 else _LONG
     if best.proved or not tour_band.suits(problem, best):
         shares = _BEYOND_LEARNING
     if method == "exact":
-        shares = shares._replace(spread=0, recreate=0, greedy=0, hqea=0)
+        shares = shares._replace(spread=0, recreate=0, hqea=0)
     learner = partial(LearningSearch, partial(tour_band.Band, problem), best, OpenRanges(best))
     elite = Elite(best)
     tasks = [
         Task(partial(InsertionSearch, problem, best), shares.insertion, head_start=0.03),
         Task(partial(learner, lowest=True), shares.bounding, tires=False),
-        Task(partial(GreedyPasses, problem, best, seed), shares.greedy),
     ]
     for stream in range(max(threads // 2, 1)):
         tasks += [
@@ -77,5 +86,5 @@ def tour_tasks(problem: Problem, best: Best[Candidate], options: Options) -> lis
             Task(partial(RuinAndRecreate, problem, best, elite, seed, stream), shares.recreate),
             Task(partial(SpreadSearch, problem, best, elite, seed, stream), shares.spread),
         ]
-    tasks.append(Task(partial(Hqea, problem, best, seed, None), shares.hqea))
+    tasks.append(Task(evolving, shares.hqea))
     return [task for task in tasks if task.share]  # warm_up splits this list between two processes

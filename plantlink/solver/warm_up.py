@@ -25,7 +25,7 @@ from plantlink.solver.tour.timetables import to_candidate
 _STATIONS = [{"name": f"S{k}", "position": k, "lift": 1, "capacity": 2} for k in range(6)]
 _ROUTE = [{"station": f"S{k % 5}", "min": 9, "max": 20} for k in range(6)]
 _SAMPLE = {"robots": [{"speed": 1}], "stations": _STATIONS, "route": _ROUTE}
-_ASIDE = {True: 3, False: 1}  # the last searches of `auto`: half of the time to compile
+_ASIDE = {True: 2, False: 1}  # the last searches of `auto`: half of the time to compile
 
 _ready: set[tuple[Method, bool]] = set()
 _lock = threading.Lock()
@@ -87,7 +87,7 @@ def _sample_tasks(line: Line, network: Network, method: Method, tour: bool) -> l
         problem = build_problem(line, network)
         tours = Best(Candidate, tour_bounds.lower_bound(problem), tour_bounds.upper_bound(problem))
         tours.offer(*to_candidate(network, problem, one_at_a_time(network)))
-        return tour_tasks(problem, tours, options)
+        return tour_tasks(network, problem, tours, options)
 
     return [tasks()[index] for index in range(len(tasks()))]
 

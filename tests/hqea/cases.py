@@ -4,8 +4,8 @@ import random
 
 import numpy as np
 
+from benchmarks.baselines.published.sequence import count_parts, new_sequence
 from plantlink.model import Line
-from plantlink.solver.hqea.sequence import count_parts, new_sequence
 from tests.lines import random_line
 from tests.solver.tours import build_problem
 

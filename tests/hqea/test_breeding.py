@@ -3,9 +3,9 @@ from itertools import permutations
 
 import pytest
 
-from plantlink.solver.hqea.breeding import adaptive_rate, crossover, mutate, tournament
-from plantlink.solver.hqea.population import admit, new_population
-from plantlink.solver.hqea.qbits import Limits
+from benchmarks.baselines.published.breeding import adaptive_rate, crossover, mutate, tournament
+from benchmarks.baselines.published.population import admit, new_population
+from benchmarks.baselines.published.qbits import Limits
 from plantlink.solver.kernel import NEVER, ints
 from plantlink.solver.randomness import new_chance
 from tests.hqea.cases import array, sequence_of

@@ -1,12 +1,12 @@
 import numpy as np
 
-from plantlink.solver.hqea.decoding import (
+from benchmarks.baselines.published.decoding import (
     by_earliest_start,
     by_precedence,
     by_probability,
     new_floor,
 )
-from plantlink.solver.hqea.qbits import EVEN_ODDS, rule_one, rule_two
+from benchmarks.baselines.published.qbits import EVEN_ODDS, rule_one, rule_two
 from plantlink.solver.kernel import ints
 from plantlink.solver.randomness import new_chance
 from plantlink.solver.tour.bounds import lower_bound

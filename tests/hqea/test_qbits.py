@@ -5,7 +5,7 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from plantlink.solver.hqea.qbits import EVEN_ODDS, LEAST_ODDS, rotate, rule_one, rule_two
+from benchmarks.baselines.published.qbits import EVEN_ODDS, LEAST_ODDS, rotate, rule_one, rule_two
 from plantlink.solver.kernel import NEVER, ints
 from plantlink.solver.randomness import new_chance
 from plantlink.solver.tour.bounds import lower_bound

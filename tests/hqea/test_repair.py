@@ -1,5 +1,5 @@
-from plantlink.solver.hqea.generation import evaluate, new_run
-from plantlink.solver.hqea.repair import (
+from benchmarks.baselines.published.generation import evaluate, new_run
+from benchmarks.baselines.published.repair import (
     mend_late_robot,
     mend_long_stays,
     mend_overflow,

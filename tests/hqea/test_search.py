@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.baselines.published import Hqea
+from benchmarks.baselines.published.generation import new_run, observe
+from benchmarks.baselines.published.population import new_population
 from plantlink.solver import solve
 from plantlink.solver.best import Best
-from plantlink.solver.hqea import Hqea
-from plantlink.solver.hqea.generation import new_run, observe
-from plantlink.solver.hqea.population import new_population
 from plantlink.solver.tour.problem import Candidate
 from tests.hqea.cases import row
 from tests.lines import load, random_line, reference_ms

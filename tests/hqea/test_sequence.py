@@ -1,6 +1,6 @@
 import random
 
-from plantlink.solver.hqea.sequence import count_laps, shift
+from benchmarks.baselines.published.sequence import count_laps, shift
 from tests.hqea.cases import array, sequence_of, shuffled
 
 

@@ -8,7 +8,6 @@ from plantlink.solver.kernel import NEVER, ints
 from plantlink.solver.network.building import build_network
 from plantlink.solver.network.schedules import one_at_a_time
 from plantlink.solver.tour.elite import Elite
-from plantlink.solver.tour.greedy import GreedyPasses
 from plantlink.solver.tour.recreate import RuinAndRecreate
 from plantlink.solver.tour.spread import SpreadSearch
 from plantlink.solver.tour.spread.beam import _nth_smallest, decode, new_beam
@@ -21,7 +20,6 @@ from tests.solver.tours import build_problem, candidate_of, new_best
 @pytest.mark.parametrize(
     ("search", "name"),
     [
-        (GreedyPasses, "long-300"),
         (RuinAndRecreate, "scaled-15"),
         (RuinAndRecreate, "zinc"),
         (SpreadSearch, "long-300"),
@@ -35,8 +33,7 @@ def test_a_heuristic_reaches_the_reference_from_one_part_at_a_time(search, name)
     best = new_best(problem)
     network = build_network(load(name))
     best.offer(*to_candidate(network, problem, one_at_a_time(network)))
-    shared = () if search is GreedyPasses else (Elite(best),)
-    running = search(problem, best, *shared, 0)
+    running = search(problem, best, Elite(best), 0)
     for _ in range(2000):
         if best.cycle > reference_ms()[name]:
             running.step()

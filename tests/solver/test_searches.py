@@ -108,7 +108,9 @@ def test_every_search_offers_only_true_cycles_and_bounds():
             offer(cycle, order, held)
 
         best.offer = checked
-        for task in reversed(tour_tasks(problem, best, Options(seed=seed)) * 2):
+        for task in reversed(
+            tour_tasks(build_network(line), problem, best, Options(seed=seed)) * 2
+        ):
             if not best.proved:
                 task.step()
             assert min(best.lower_bound, best.cycle) <= truth <= best.cycle, seed

@@ -1,45 +1,31 @@
-"""The genetic operators. They work on sequences, not on Q-bits."""
+"""The genetic operators. They work on timetables, not on Q-bits, and need not keep the rules."""
 
-from plantlink.solver.kernel import NEVER, Ints, kernel
-from plantlink.solver.randomness import below
+import numpy as np
 
+from plantlink.solver.kernel import Ints
+from plantlink.solver.network.events import Network, Timetable
 
-@kernel
-def fitness(cycle: int) -> float:
-    return 1 / cycle if cycle < NEVER else 0.0
-
-
-@kernel
-def tournament(cycles: Ints, chance: Ints) -> int:
-    """The better of two individuals drawn at random."""
-    one, other = below(chance, len(cycles)), below(chance, len(cycles))
-    return one if cycles[one] <= cycles[other] else other
+MOST_MUTATED = 8
 
 
-@kernel
-def adaptive_rate(full_rate: float, cycle: int, cycles: Ints, lower_bound: int) -> float:
-    """Srinivas and Patnaik's rate: it falls to 0 from the mean fitness to the best conceivable."""
-    mean = 0.0
-    for other in cycles:
-        mean += fitness(other) / len(cycles)
-    own, ideal = fitness(cycle), fitness(lower_bound)
-    return full_rate * (ideal - own) / (ideal - mean) if own > mean else full_rate
+def crossover(
+    network: Network, mother: Timetable, father: Timetable, random: np.random.Generator
+) -> Timetable:
+    """The mother, with the father's times and robots for a stretch of the routes."""
+    first, last = np.sort(random.integers(network.moves, size=2))
+    move = np.where(network.rail < 0, network.before, np.arange(network.events))
+    his = (father.time * (mother.cycle / father.cycle)).astype(np.int64)
+    his += mother.time[first] - his[first]
+    hers = mother.time + (move > last) * (his[last] - mother.time[last])
+    inside = (first <= move) & (move <= last)
+    robot = np.where(inside, father.robot, mother.robot)
+    return Timetable(mother.cycle, np.where(inside, his, hers), robot)
 
 
-@kernel
-def crossover(order: Ints, father: Ints, begin: int, end: int, inside: Ints) -> None:
-    """Keep both ends of `order`, and put the moves between in the father's order."""
-    for place in range(len(order)):
-        inside[order[place]] = begin <= place < end
-    for move in father:
-        if inside[move]:
-            order[begin] = move
-            begin += 1
-
-
-@kernel
-def mutate(order: Ints, begin: int, chance: Ints) -> None:
-    """Shuffle the moves from place `begin` on."""
-    for place in range(begin, len(order)):
-        other = place + below(chance, len(order) - place)
-        order[place], order[other] = order[other], order[place]
+def mutation(network: Network, parent: Timetable, random: np.random.Generator) -> Ints:
+    """Moves to place anew: a stretch of the routes, or of the cycle."""
+    moves = np.arange(network.moves, dtype=np.int64)
+    if random.random() < 0.5:
+        moves = moves[np.argsort(parent.time[moves] % parent.cycle, kind="stable")]
+    stretch = random.integers(network.moves) + np.arange(random.integers(2, MOST_MUTATED + 1))
+    return np.unique(moves[stretch % network.moves])

@@ -1,102 +1,260 @@
-"""Three ways from a distribution of parts to an order of moves."""
+"""From wishes to a full placement: each move takes the cheapest slot in which it can make room.
+
+Where there is none, the repair gives it one all the same, and the moves in its way wait again.
+"""
 
 from typing import NamedTuple
 
+import numpy as np
+
 from plantlink.solver.bundle import bundle
-from plantlink.solver.hqea.qbits import Angles
+from plantlink.solver.hqea.placement import (
+    ROUND,
+    Placement,
+    gather,
+    link,
+    new_placement,
+    on_route,
+    overflowing,
+    push,
+    unlink,
+)
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
-from plantlink.solver.randomness import below
-from plantlink.solver.tour.problem import Problem
+from plantlink.solver.network.events import Floats, Network
+from plantlink.solver.randomness import uniform
+
+TUNE = np.array([1.0, 1.0, 0.1, 0.3, 0.5, 1.5, 6, 1.0, 1.0, 1.0, 1.0, 0, 0, 0])
 
 
 @bundle
-class Floor(NamedTuple):
-    """Workspace: the line part-way through a cycle."""
-
-    parts: Ints  # [stay]
-    taken: Ints  # [pool]
-    start: Ints  # [move]: -1 until it is made
-    ready: Ints  # moves
-
-
-def new_floor(moves: int) -> Floor:
-    return Floor(ints(moves), ints(moves), ints(moves), ints(moves))
-
-
-@kernel
-def by_probability(
-    problem: Problem, floor: Floor, held: Ints, angles: Angles, chance: Ints, order: Ints
-) -> None:
-    """Procedure 1: always take the ready move whose Q-bit is likeliest to be 1."""
-    _open_cycle(problem, floor, held, order)
-    for place in range(1, problem.moves):
-        count = _ready_after(problem, floor, order[place - 1])
-        first = below(chance, count)  # Q-bits start out equal, so ties are the rule
-        chosen = floor.ready[first]
-        for turn in range(count):
-            move = floor.ready[(first + turn) % count]
-            if angles[move, 0] > angles[chosen, 0]:
-                chosen = move
-        order[place], floor.start[chosen] = chosen, 0
+class Decoder(NamedTuple):
+    placement: Placement
+    pace: float  # a usual move with its trip, the unit of all costs
+    chance: Ints
+    long_stay: Ints  # [move]: 1 to wish for the end of its window, 0 for the beginning
+    robot: Ints  # [event]: the one wished for
+    trips: Floats  # [a, b]: what it costs that b is the robot's next move after a
+    strikes: Ints  # [move]: how often it has found no room, and so how firmly it is kept
+    waiting: Ints  # [0]: how many moves; then those, the next one last
+    slots: Ints  # [slot, robot | probe]
+    costs: Floats  # [slot]
+    tune: Floats
 
 
-@kernel
-def by_earliest_start(problem: Problem, floor: Floor, held: Ints, order: Ints) -> None:
-    """Procedure 2: always take the ready move that can start first."""
-    _open_cycle(problem, floor, held, order)
-    for place in range(1, problem.moves):
-        last = order[place - 1]
-        earliest = NEVER
-        for move in floor.ready[: _ready_after(problem, floor, last)]:
-            start = floor.start[last] + problem.gap[last, move]
-            if held[move] == 0:  # its part arrived in this cycle
-                start = max(start, floor.start[move - 1] + problem.least[move])
-            if start < earliest:
-                order[place], earliest = move, start
-        floor.start[order[place]] = earliest
+def new_decoder(network: Network, chance: Ints) -> Decoder:
+    events, pace = network.events, float(network.busy.mean())
+    slots = 12 * (events + 1)
+    return Decoder(
+        new_placement(network),
+        pace,
+        chance,
+        *ints(2, events),
+        network.gap / pace,
+        ints(events),
+        ints(events + 1),
+        ints(slots, 2),
+        np.zeros(slots),
+        TUNE,
+    )
 
 
 @kernel
-def by_precedence(held: Ints, order: Ints) -> None:
-    """Procedure 3: the route's order, but with each held part's move ahead of the one before it."""
-    order[0] = latest = 0
-    for move in range(1, len(order)):
-        latest = latest if held[move] and move > 1 else move
-        for place in range(move, latest, -1):
-            order[place] = order[place - 1]
-        order[latest] = move
+def inherit(decoder: Decoder, moves: Ints, times: Ints, cycle: int) -> None:
+    """Place these moves in the sequence of another cycle. Those that no longer fit it wait."""
+    placement, network = decoder.placement, decoder.placement.network
+    for move in moves:
+        for event in range(move, network.events):
+            if _owner(network, event) == move:
+                robot = placement.robot[event]
+                gather(placement, event, robot)
+                link(placement, event, robot, times[event], times, cycle)
+                if overflowing(placement, event) >= 0 or push(placement, event):
+                    _eject(decoder, move)
+                    break
 
 
 @kernel
-def _open_cycle(problem: Problem, floor: Floor, held: Ints, order: Ints) -> None:
-    for stay in range(problem.moves):
-        floor.parts[stay], floor.taken[stay], floor.start[stay] = held[stay], 0, -1
-    for stay in range(problem.moves):
-        floor.taken[problem.pool[stay]] += held[stay]
-    order[0] = floor.start[0] = 0
+def complete(decoder: Decoder, steps: int) -> int:
+    """Place so many waiting moves. Returns the fewest that waited, or NEVER if it is hopeless."""
+    network, waiting, fewest = decoder.placement.network, decoder.waiting, decoder.waiting[0]
+    while waiting[0] and steps:
+        move = waiting[waiting[0]]
+        waiting[0] -= 1
+        for event in range(move, network.events):
+            if _owner(network, event) == move and not _insert(decoder, event):
+                return NEVER
+        fewest, steps = min(fewest, waiting[0]), steps - 1
+    return int(fewest)
 
 
 @kernel
-def _ready_after(problem: Problem, floor: Floor, made: int) -> int:
-    """Carry the part of move `made`, list the moves that are then ready, and count them.
+def _owner(network: Network, event: int) -> int:
+    return event if event < network.moves else int(network.before[event])
 
-    Revisits can leave every move waiting for a place. Then those that have a part count as ready,
-    and it is for the repair to mend the overflow.
-    """
-    pool, moves = problem.pool, problem.moves
-    floor.parts[made] -= 1
-    floor.taken[pool[made]] -= 1
-    floor.parts[(made + 1) % moves] += 1
-    floor.taken[pool[(made + 1) % moves]] += 1
-    count = blocked = 0
-    for move in range(1, moves):
-        if floor.start[move] < 0 and floor.parts[move] > 0:
-            stay = move + 1 if move + 1 < moves else 0
-            others = floor.taken[pool[stay]] - (pool[stay] == pool[move])
-            if stay < problem.first_stay or others < problem.capacity[stay]:
-                floor.ready[count] = move
-                count += 1
-            elif count == 0:
-                floor.ready[blocked] = move
-                blocked += 1
-    return count or blocked
+
+@kernel
+def _eject(decoder: Decoder, move: int) -> None:
+    placement = decoder.placement
+    for event in range(move, placement.network.events):
+        if placement.placed[event] and _owner(placement.network, event) == move:
+            unlink(placement, event)
+    decoder.waiting[0] += 1
+    decoder.waiting[decoder.waiting[0]] = move
+
+
+@kernel
+def _insert(decoder: Decoder, event: int) -> bool:
+    placement, slots, costs, tune = decoder.placement, decoder.slots, decoder.costs, decoder.tune
+    cycle, usual = placement.cycle[0], placement.robot[event]
+    robot, probe, cheapest, tries = usual, 0, np.inf, 0
+    for margin in (min(int(tune[5] * decoder.pace), cycle), cycle):
+        count = _list_slots(decoder, event, usual, margin)
+        for _ in range(count):
+            slot = 0
+            for other in range(count):
+                slot = other if costs[other] < costs[slot] else slot
+            link(placement, event, slots[slot, 0], slots[slot, 1], placement.time, cycle)
+            victim, cost = _obstacle(decoder, event)
+            if victim < 0:
+                return True
+            unlink(placement, event)
+            cost, costs[slot] = cost + tune[7] * costs[slot], np.inf
+            if cost < cheapest:
+                robot, probe, cheapest = slots[slot, 0], slots[slot, 1], cost
+            tries += placement.cause[event] >= 0
+            if tries >= tune[6]:
+                break
+        if tries:  # else every slot overfills a stock, and we look further
+            break
+    decoder.strikes[_owner(placement.network, event)] += 1
+    while cheapest < np.inf:
+        gather(placement, event, robot)
+        link(placement, event, robot, probe, placement.time, cycle)
+        victim, cost = _obstacle(decoder, event)
+        if victim < 0:
+            return True
+        unlink(placement, event)
+        if cost == np.inf:
+            break
+        _eject(decoder, victim)
+    return False
+
+
+@kernel
+def _obstacle(decoder: Decoder, event: int) -> tuple[int, float]:
+    """Make room for a linked event and return -1; or name a move in its way, and its price."""
+    placement, network = decoder.placement, decoder.placement.network
+    stocks, suspects, count = network.stocks, placement.pushed, 0
+    stock, placement.cause[event], excess = overflowing(placement, event), -1, decoder.tune[9]
+    if stock >= 0:
+        for entry in range(stocks.first[stock], stocks.first[stock + 1]):
+            suspects[count] = stocks.adds[entry]
+            if (uniform(decoder.chance) < 0.5 and stocks.removes[entry] != event) or suspects[
+                count
+            ] == event:
+                suspects[count] = stocks.removes[entry]
+            count += placement.placed[suspects[count]]
+    else:
+        excess = decoder.tune[8] * push(placement, event) / decoder.pace
+        if placement.cause[event] < 0:
+            return -1, 0.0
+        head, at = event, placement.cause[event]
+        while at != event:  # without a move that only hands the push along its route, it stays
+            suspects[count] = at
+            count += not (placement.tied[head] and placement.tied[at])
+            head, at = at, placement.cause[at]
+    victim, price = event, np.inf
+    for suspect in suspects[:count]:
+        move = _owner(network, suspect)
+        cost = decoder.tune[10] * (decoder.strikes[move] + uniform(decoder.chance))
+        if cost < price and move != _owner(network, event):
+            victim, price = move, cost
+    return victim, price + excess
+
+
+@kernel
+def _window(decoder: Decoder, event: int) -> tuple[int, int, int]:
+    """From when to when its route allows an event, for a cycle at most, and the time wished for."""
+    placement, network = decoder.placement, decoder.placement.network
+    time, shortest, longest = placement.time, placement.shortest, placement.longest
+    if event >= network.moves:
+        fixed = time[network.before[event]] + network.least[event]
+        return fixed, fixed, fixed
+    cycle, low, high = placement.cycle[0], -NEVER, NEVER
+    early, late = on_route(placement, event, -1), on_route(placement, event, 1)
+    if early >= 0:
+        low = time[early] + shortest[event] - shortest[early]
+        high = time[early] + longest[event] - longest[early]
+        if early == event - 1:
+            high = min(high, time[early] + network.places[event] * cycle)
+    if late >= 0:
+        low = max(low, time[late] + longest[event] - longest[late])
+        high = min(high, time[late] + shortest[event] - shortest[late])
+        if late == event + 1:
+            low = max(low, time[late] - network.places[late] * cycle)
+    if early < 0 and late < 0:
+        low = int(uniform(decoder.chance) * cycle)
+    elif early < 0:
+        low = max(low, high - cycle)
+        return low, high, low if decoder.long_stay[late] else high
+    elif late >= 0 and high - low > cycle:
+        low += int(uniform(decoder.chance) * (high - low - cycle))
+    high = min(high, low + cycle)
+    return low, high, high if decoder.long_stay[event] else low
+
+
+@kernel
+def _list_slots(decoder: Decoder, event: int, usual: int, margin: int) -> int:
+    """On the usual robot and its neighbours, one after each event met in or near the window."""
+    placement, network = decoder.placement, decoder.placement.network
+    company, time, cycle = placement.company, placement.time, placement.cycle[0]
+    low, high, wished = _window(decoder, event)
+    begin, count, tune = min(low, high) - margin, 0, decoder.tune
+    for robot in range(
+        max(usual - 1, network.lowest[event]), min(usual + 1, network.highest[event]) + 1
+    ):
+        gather(placement, event, robot)
+        owned = company.owned[robot]
+        for index in range(-1, owned + company.met[robot]):
+            probe, prior = begin, -1
+            if index >= 0:
+                prior = company.own[robot, index] if index < owned else -1
+                pivot = prior if index < owned else company.others[robot, index - owned, 0]
+                probe += (time[pivot] + 1 - begin) % cycle
+            while probe <= high + margin and count < len(decoder.costs):
+                earliest, latest, trips = _room(decoder, event, robot, probe, prior)
+                earliest, latest = max(earliest, low), min(latest, high)
+                off = max(earliest - wished, wished - latest, 0)
+                cost = (tune[1] * max(earliest - latest, 0) + tune[2] * off) / decoder.pace
+                cost += tune[0] * trips + tune[3] * abs(robot - decoder.robot[event])
+                decoder.costs[count] = cost + tune[4] * uniform(decoder.chance)
+                decoder.slots[count, 0], decoder.slots[count, 1] = robot, probe
+                count, probe = count + 1, probe + cycle
+    return count
+
+
+@kernel
+def _room(
+    decoder: Decoder, event: int, robot: int, probe: int, prior: int
+) -> tuple[int, int, float]:
+    """From when to when a slot is free, and what it adds to the trips. `prior` may be unknown."""
+    placement, gap, trips = decoder.placement, decoder.placement.network.gap, decoder.trips
+    company, time, cycle = placement.company, placement.time, placement.cycle[0]
+    earliest, latest, added = -NEVER, NEVER, 0.0
+    nearest = NEVER
+    for other in company.own[robot, : company.owned[robot] if prior < 0 else 0]:
+        since = (probe - time[other]) % cycle
+        if since < nearest:
+            prior, nearest = other, since
+    if prior >= 0:
+        following = placement.head[prior, ROUND]
+        earliest = probe - (probe - time[prior]) % cycle + gap[prior, event]
+        latest = probe - (probe - time[following]) % cycle + cycle - gap[event, following]
+        added = trips[prior, event] + trips[event, following] - trips[prior, following]
+    elif event < len(trips):
+        added = trips[event, event]
+    for index in range(company.met[robot]):
+        row = company.others[robot, index]
+        passed = probe - (probe - time[row[0]]) % cycle
+        earliest, latest = max(earliest, passed + row[1]), min(latest, passed + cycle - row[2])
+    return earliest, latest, added

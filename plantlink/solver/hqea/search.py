@@ -3,15 +3,23 @@
 from collections.abc import Iterator
 from itertools import count
 
+import numpy as np
+
 from plantlink.solver.best import Best
-from plantlink.solver.hqea.generation import REPAIRS, breed, evaluate, new_run, observe
-from plantlink.solver.hqea.population import new_population
-from plantlink.solver.kernel import NEVER
-from plantlink.solver.tour.problem import Candidate, Problem
+from plantlink.solver.hqea.breeding import crossover, mutation
+from plantlink.solver.hqea.offspring import Nursery
+from plantlink.solver.hqea.qbits import Qbits
+from plantlink.solver.kernel import Ints, ints
+from plantlink.solver.network.events import Network, Timetable
+from plantlink.solver.randomness import new_chance
 
 GENERATIONS = 200
-INDIVIDUALS = 50
-_WORK_PER_CALL = 40_000  # an individual costs about the square of the number of moves
+INDIVIDUALS = 10
+MOVES_IN_ALL = 400  # a long line has fewer individuals
+FRESH_RATE = 0.15
+CROSSOVER_RATE = 0.2
+MUTATION_RATE = 0.5
+LEAST_STEP, MOST_STEP = 0.002, 0.1  # by which an offspring's trial cycle is the shorter
 
 
 class Hqea:
@@ -19,35 +27,50 @@ class Hqea:
 
     def __init__(
         self,
-        problem: Problem,
-        best: Best[Candidate],
+        network: Network,
+        best: Best[Timetable],
         seed: int,
         generations: int | None,
-        repairs: int = REPAIRS,
+        stream: int = 0,
     ) -> None:
-        self._best = best
-        self._run = new_run(problem, seed, repairs)
-        self._population = new_population(INDIVIDUALS, self._run.limits)
+        self._network, self._best, chance = network, best, new_chance(seed, -1 - stream)
+        self._random, self._nursery = np.random.default_rng(chance), Nursery(network, chance)
+        size = int(np.clip(MOVES_IN_ALL // network.moves, 1, INDIVIDUALS))
+        self.qbits = [Qbits(network) for _ in range(size)]
+        self.timetables: list[Timetable | None] = [None] * size
         self._steps = self._evolve(generations)
 
     def step(self) -> bool:
-        population, found = self._population, self._best.candidate
-        if found and found.cycle < population.best_cycle[0]:  # the Q-bits learn from every search
-            population.best_cycle[0], population.best_order[:], population.best_held[:] = found
-        going_on = next(self._steps, False)
-        self._best.offer(population.best_cycle[0], population.best_order, population.best_held)
-        return going_on
+        return next(self._steps, False)
 
     def _evolve(self, generations: int | None) -> Iterator[bool]:
-        run, population = self._run, self._population
-        # One part at a time is nearly always feasible: a first answer, on any size of line.
-        run.sequence.order[:] = range(run.problem.moves)
-        self._best.offer(evaluate(run, NEVER - 1, 0), run.sequence.order, run.sequence.held)
-
-        batch = max(1, _WORK_PER_CALL // run.problem.moves**2)
+        best, timetables = self._best, self.timetables
         for _ in count() if generations is None else range(generations):
-            for phase in (observe, breed):
-                for first in range(0, INDIVIDUALS, batch):
-                    phase(run, population, first, min(first + batch, INDIVIDUALS))
-                    if batch < INDIVIDUALS or phase is breed:
-                        yield True
+            for index, qbits in enumerate(self.qbits):
+                if timetables[index] and all(t.cycle > best.cycle for t in timetables if t):
+                    timetables[index] = best.candidate  # another search has found it
+                wishes = qbits.observe(self._random)
+                cycle, parent, anew = self._conceive(timetables[index])
+                cycle = max(int(cycle), best.lower_bound)
+                child = yield from self._nursery.decode(cycle, wishes, parent, anew)
+                if child:
+                    best.offer(*child)
+                    if all(t.cycle != child.cycle for t in timetables if t):  # twins breed twins
+                        timetables[index] = child
+                if (leader := best.candidate) and not (child and child.cycle <= leader.cycle):
+                    qbits.rotate(wishes, leader)
+
+    def _conceive(self, own: Timetable | None) -> tuple[float, Timetable | None, Ints]:
+        """A trial cycle, a parent, and the moves that are not to be placed as in the parent."""
+        network, random, best = self._network, self._random, self._best
+        if own is None or random.random() < FRESH_RATE:
+            low = max(best.lower_bound, 1)
+            high = max(min(own.cycle if own else best.limit, 1.3 * best.limit), low)
+            share = random.random() ** 2 * 0.7 if own or best.cycle < 5 * low else random.random()
+            return high * (low / high) ** share, None, np.arange(network.moves, dtype=np.int64)
+        cycle = own.cycle * (1 - LEAST_STEP * (MOST_STEP / LEAST_STEP) ** random.random())
+        mate = self.timetables[random.integers(len(self.timetables))]
+        if mate and mate is not own and random.random() < CROSSOVER_RATE:
+            return cycle, crossover(network, own, mate, random), ints(0)
+        mutated = random.random() < MUTATION_RATE
+        return cycle, own, mutation(network, own, random) if mutated else ints(0)

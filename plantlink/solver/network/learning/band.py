@@ -40,7 +40,7 @@ from plantlink.solver.network.learning.theory import (
     lap_literal,
 )
 from plantlink.solver.network.schedules import zones
-from plantlink.solver.network.timing import anchored, Timing, lay_arcs, new_timing, shortest_cycle
+from plantlink.solver.network.timing import Timing, anchored, lay_arcs, new_timing, shortest_cycle
 from plantlink.solver.network.trips import shorten_by_detours
 
 _MOST_EVENTS = 120  # beyond this a conflict costs too much

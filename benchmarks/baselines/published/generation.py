@@ -3,24 +3,30 @@
 import math
 from typing import NamedTuple
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.hqea.breeding import adaptive_rate, crossover, mutate, tournament
-from plantlink.solver.hqea.decoding import (
+from benchmarks.baselines.published.breeding import adaptive_rate, crossover, mutate, tournament
+from benchmarks.baselines.published.decoding import (
     Floor,
     by_earliest_start,
     by_precedence,
     by_probability,
     new_floor,
 )
-from plantlink.solver.hqea.population import Population, admit
-from plantlink.solver.hqea.qbits import Limits, rotate, rule_one, rule_two
-from plantlink.solver.hqea.repair import (
+from benchmarks.baselines.published.population import Population, admit
+from benchmarks.baselines.published.qbits import Limits, rotate, rule_one, rule_two
+from benchmarks.baselines.published.repair import (
     mend_late_robot,
     mend_long_stays,
     mend_overflow,
     mend_short_stay,
 )
-from plantlink.solver.hqea.sequence import Sequence, copy, count_laps, count_parts, new_sequence
+from benchmarks.baselines.published.sequence import (
+    Sequence,
+    copy,
+    count_laps,
+    count_parts,
+    new_sequence,
+)
+from plantlink.solver.bundle import bundle
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.randomness import below, new_chance, uniform
 from plantlink.solver.tour.bounds import lower_bound

@@ -4,8 +4,8 @@ The stretch of a stay is what the robot does from the move that begins it to the
 Each function changes `order` or `laps` and keeps `place` true; `held` must be counted again.
 """
 
+from benchmarks.baselines.published.sequence import Sequence, shift
 from plantlink.solver.constraints import TAIL
-from plantlink.solver.hqea.sequence import Sequence, shift
 from plantlink.solver.kernel import NEVER, Ints, kernel
 from plantlink.solver.randomness import below, uniform
 from plantlink.solver.tour.problem import Problem

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.baselines.published.qbits import EVEN_ODDS, Angles, Limits
+from benchmarks.baselines.published.sequence import Sequence, copy
 from plantlink.solver.bundle import bundle
-from plantlink.solver.hqea.qbits import EVEN_ODDS, Angles, Limits
-from plantlink.solver.hqea.sequence import Sequence, copy
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 
 
