@@ -70,5 +70,7 @@ async def _change_window(
     if not 0 <= step < len(steps):
         raise InputError(f"the line has the steps 0 to {len(steps) - 1}, but no step {step}")
     steps[step] |= {"min": min_ms / 1000, "max": None if max_ms is None else max_ms / 1000}
+    steps[step].pop("target", None)  # it may lie outside the new window
     Line.from_document(document)  # refuses a bad window, in the words that a file would get
+    plc.memory["line.target_dwell"][step] = 0  # none
     plc.edit_window(step, min_ms, max_ms)

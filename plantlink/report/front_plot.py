@@ -5,7 +5,7 @@ import math
 from markupsafe import Markup
 
 from plantlink.report.marks import INK, ROBOTS, RULE, SOFT
-from plantlink.report.svg import FONT, element, path
+from plantlink.report.svg import element, path, picture
 from plantlink.study import Front, Point
 
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 940, 300, 64, 920, 26, 254
@@ -57,17 +57,7 @@ def front_plot(front: Front, picked: Point | None = None) -> Markup:
             element("circle", cx=cx, cy=cy, r=5.5, fill=fill, stroke=_COLOUR, stroke_width=2),
         )
         drawn.append(element("a", *dot, href=f"#point-{number}") if picked else element("g", *dot))
-    return element(
-        "svg",
-        element("rect", width=_WIDTH, height=_HEIGHT, fill="#fff"),
-        *drawn,
-        xmlns="http://www.w3.org/2000/svg",
-        viewBox=f"0 0 {_WIDTH} {_HEIGHT}",
-        width=_WIDTH,
-        height=_HEIGHT,
-        font_family=FONT,
-        font_size=12,
-    )
+    return picture(_WIDTH, _HEIGHT, *drawn)
 
 
 def _ticks(values: list[float], most: int, least: float) -> list[float]:

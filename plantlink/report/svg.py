@@ -38,6 +38,15 @@ def path(*commands: str | float, **attributes: str | float | None) -> Markup:
     return element("path", d=" ".join(map(_written, commands)), **attributes)
 
 
+def picture(width: int, height: float, *content: Markup, **attributes: str) -> Markup:
+    """A whole drawing, on white."""
+    size = {"width": width, "height": round(height)}
+    style = {"font_family": FONT, "font_size": "12", "fill": "#1b232b"}
+    page = {"xmlns": "http://www.w3.org/2000/svg", "viewBox": f"0 0 {width} {size['height']}"}
+    paper = element("rect", fill="#fff", **size)
+    return element("svg", paper, *content, **page, **size, **style, **attributes)
+
+
 def text_width(text: str, size: float) -> float:
     """A generous estimate: the reader's fonts are unknown."""
     return size * sum(map(_advance, text))

@@ -231,3 +231,9 @@ def test_bad_usage_gives_exit_2_and_names_the_fault(run, saved, arguments, named
     status, out, err = run(*(files.get(word, word) for word in arguments.split()))
     assert (status, out) == (2, "")
     assert named in err
+
+
+def test_the_plant_that_ships_goes_from_the_virtual_plc_to_an_acknowledged_table(tmp_path):
+    done = plantlink("demo", "plant", cwd=tmp_path)
+    assert done.returncode == 0
+    assert all(text in done.stdout for text in ("585.665 s for 2 parts", "Hoist 3", "acknowledged"))

@@ -93,7 +93,7 @@ def test_each_stay_is_as_long_as_its_dwell_and_joins_its_moves(seed):
             diagram(line, schedule)
         return
     svg = drawn(line, schedule)
-    plot = svg.find(f"{SVG}svg")
+    plot = svg.find(f".//{SVG}svg")
     left, width = float(plot.get("x")), float(plot.get("width"))
     for move in (move for move in schedule.moves if move.dwell_ms is not None):
         pieces = bars(svg, f"Step {move.step},")
@@ -133,7 +133,7 @@ def test_robots_run_unbroken_in_their_own_colours_and_keep_their_clearance_to_sc
     robots = [group for group in svg.iter(f"{SVG}g") if group.get("class") == "robot"]
     colours = [{path.get("stroke") for path in robot.iter(f"{SVG}path")} for robot in robots]
     assert len(set().union(*colours)) == sum(map(len, colours)) == len(line.robots)
-    plot = svg.find(f"{SVG}svg")
+    plot = svg.find(f".//{SVG}svg")
     times = float(plot.get("x")) + np.linspace(0, float(plot.get("width")), 300)
     heights = []
     for robot in robots:
@@ -162,7 +162,7 @@ def test_a_collision_is_marked_where_it_happens():
     collision = next(violation for violation in verdict.violations if violation.robots[1:])
     (x, y, *_), plot = (
         numbers(dict(marks(svg, "violation"))[str(collision)][0]),
-        svg.find(f"{SVG}svg"),
+        svg.find(f".//{SVG}svg"),
     )
     share = (x - float(plot.get("x"))) / float(plot.get("width"))
     assert share == pytest.approx(

@@ -1,8 +1,10 @@
 """The sheet of a diagram: names and figures at its sides, the time axis, panels and legend."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import count, cycle
+from dataclasses import replace
+from itertools import count, cycle, pairwise
 
 from markupsafe import Markup
 
@@ -13,14 +15,15 @@ from plantlink.model.timetable import has_lengths
 from plantlink.model.verdict import Verdict, Violation
 from plantlink.report import marks
 from plantlink.report.marks import BAND, FAULT, INK, RULE, SOFT, Point
-from plantlink.report.svg import FONT, element, path, shortened, text_width
+from plantlink.report.svg import element, path, picture, shortened, text_width
 from plantlink.report.timeway.courses import Course
 from plantlink.report.timeway.layout import Panel, Row, lay_out
 from plantlink.report.timeway.stays import draw_stays, measured
 from plantlink.report.timeway.timeline import Stay, Timeline, changing_over, one_cycle
 from plantlink.report.wording import seconds, span
 
-_TOP, _SIZE, _SMALL, _TEXT_LINE = 40, 12, 10, 13
+_CYCLES_IN_A_STRIP, _MOST_STRIPS = 2.6, 6  # a long changeover is cut into strips
+_WIDTH, _TOP, _SIZE, _SMALL, _TEXT_LINE = 940, 40, 12, 10, 13
 _WIDEST_NAME, _WIDEST_ROBOT = 160, 70
 
 
@@ -30,7 +33,7 @@ def diagram(line: Line, schedule: Schedule, verdict: Verdict | None = None) -> s
         raise InputError("a schedule without moves has no diagram")
     timeline = one_cycle(line.with_mix_of(schedule), schedule, schedule.cycle_ms)
     title = f"Time-way diagram, cycle time {format_seconds(schedule.cycle_ms)} s"
-    return str(_Sheet(timeline, verdict, 940).draw(title))
+    return _stacked([timeline], verdict, title)
 
 
 def changeover_diagram(old_line: Line, old_table: MoveTable, line: Line, table: MoveTable) -> str:
@@ -38,7 +41,11 @@ def changeover_diagram(old_line: Line, old_table: MoveTable, line: Line, table: 
     if not same_floor(old_line, line):
         raise InputError("a changeover to other stations or robots has no diagram")
     timeline = changing_over(old_line, old_table, line, table)
-    return str(_Sheet(timeline, None, 1200).draw("Time-way diagram of the changeover"))
+    length_ms = timeline.end_ms - timeline.begin_ms
+    parts = min(math.ceil(length_ms / table.cycle_ms / _CYCLES_IN_A_STRIP), _MOST_STRIPS)
+    edges = [timeline.begin_ms + length_ms * strip // parts for strip in range(parts + 1)]
+    strips = [replace(timeline, begin_ms=begin, end_ms=end) for begin, end in pairwise(edges)]
+    return _stacked(strips, None, "Time-way diagram of the changeover")
 
 
 def same_floor(old: Line, new: Line) -> bool:
@@ -50,23 +57,33 @@ def same_floor(old: Line, new: Line) -> bool:
     return stations[0] == stations[1] and robots[0] == robots[1]
 
 
+def _stacked(strips: list[Timeline], verdict: Verdict | None, title: str) -> str:
+    sheets, top, name = [], 0.0, strips[0].line.name
+    for sheet in (_Sheet(strip, verdict) for strip in strips):
+        sheets.append(element("g", *sheet.draw(), transform=f"translate(0 {top:.0f})"))
+        top += sheet.bottom + 20
+    legend, height = marks.legend(sheet.legend(), top - 20, _WIDTH)
+    title = element("title", f"{name}: {title}" if name else title)
+    return str(picture(_WIDTH, height, title, *sheets, legend, role="img"))
+
+
 def _text(words: str, x: float, y: float, anchor: str = "start", **style: str | float) -> Markup:
     return element("text", words, x=x, y=y, text_anchor=anchor, **style)
 
 
 class _Sheet:
-    def __init__(self, timeline: Timeline, verdict: Verdict | None, width: int) -> None:
-        self.timeline, self.line, self.verdict, self.width = timeline, timeline.line, verdict, width
+    def __init__(self, timeline: Timeline, verdict: Verdict | None) -> None:
+        self.timeline, self.line, self.verdict = timeline, timeline.line, verdict
         self.violations = verdict.violations if verdict else ()
-        self.cyclic = len(timeline.phases) == 1
-        kinds = sorted({stay.kind for stay in timeline.stays}, reverse=not self.cyclic)
+        self.cyclic = not timeline.phases
+        kinds = sorted({stay.kind for stay in timeline.stays})
         self.colours = dict(zip(kinds, cycle(marks.STAYS), strict=False))
         self.pools = {step.pool for recipe in self.line.recipes for step in recipe.route}
 
         firsts = {(stay.pool[0], stay.transfer.number): stay for stay in timeline.stays}
         self.left_out = Counter[str]()
         for (name, _), stay in firsts.items():
-            self.left_out[name] += stay.left_out_ms // timeline.end_ms
+            self.left_out[name] += stay.left_out_ms // (timeline.end_ms - timeline.begin_ms)
 
         # With one part in a cycle, the figures fit beside the rows. Otherwise they go on the bars.
         self.figures: defaultdict[str, dict[int, Stay]] = defaultdict(dict)
@@ -82,34 +99,20 @@ class _Sheet:
         )
         self.left = self.name_x + 14 + max(text_width(self._position(r), 11) for r in rows)
         cells = [self._cells(stay) for stays in self.figures.values() for stay in stays.values()]
-        edge, self.columns = width - 8.0, list[float]()
+        edge, self.columns = _WIDTH - 8.0, list[float]()
         for column, least in ((2, 58), (1, 46), (0, 26)) if cells else ():
             self.columns.insert(0, edge)
             edge -= 10 + max(least, *(text_width(cell[column], _SIZE + 1) for cell in cells))
         names = [_robot_name(robot.name) for robot in self.line.robots]
         self.right = edge - (16 + max(text_width(n, 11) for n in names) if names[1:] else 4)
 
-    def draw(self, title: str) -> Markup:
-        legend, height = marks.legend(self._legend(), self.bottom, self.width)
-        return element(
-            "svg",
-            element("title", f"{self.line.name}: {title}" if self.line.name else title),
-            element("rect", width=self.width, height=height, fill="#fff"),
-            *(mark for panel in self.panels for mark in self._rows(panel)),
-            *self._headings(),
-            *self._time_axis(),
-            *(mark for panel in self.panels for mark in self._plot(panel)),
-            *self._violations(),
-            legend,
-            xmlns="http://www.w3.org/2000/svg",
-            viewBox=f"0 0 {self.width} {height:.0f}",
-            width=self.width,
-            height=round(height),
-            role="img",
-            font_family=FONT,
-            font_size=_SIZE,
-            fill=INK,
-        )
+    def draw(self) -> Iterator[Markup]:
+        for panel in self.panels:
+            yield from self._rows(panel)
+        yield from (*self._time_axis(), *self._headings())
+        for panel in self.panels:
+            yield from self._plot(panel)
+        yield from self._violations()
 
     def _x(self, ms: float) -> float:
         begin_ms, end_ms = self.timeline.begin_ms, self.timeline.end_ms
@@ -142,11 +145,11 @@ class _Sheet:
 
     def _rows(self, panel: Panel) -> Iterator[Markup]:
         if len(self.panels) > 1:
-            name = shortened(f"Rail {panel.rail.name}", _SIZE, self.width / 2)
+            name = shortened(f"Rail {panel.rail.name}", _SIZE, _WIDTH / 2)
             yield _text(name, self.left, panel.top - 8, font_weight=700)
         for name, row in panel.rows.items():
             top = row.y - row.height / 2 + 1
-            yield element("rect", y=top, width=self.width, height=row.height - 2, fill=BAND)
+            yield element("rect", y=top, width=_WIDTH, height=row.height - 2, fill=BAND)
             note = element("tspan", self._note(row), fill=SOFT, font_size=_SMALL)
             label = element("title", name), note, _name(row)
             yield element("text", *label, x=self.name_x, y=row.y + 4, text_anchor="end")
@@ -169,15 +172,16 @@ class _Sheet:
             yield _text(label, x, _TOP - 8, "end", fill=SOFT, font_size=11)
         if has_lengths(self.line):
             yield _text("at", self.left - 10, _TOP - 8, "end", fill=SOFT, font_size=_SMALL)
+        if self.cyclic:
+            middle = (self.left + self.right) / 2
+            yield _text("Time in the cycle, s", middle, 14, "middle", fill=SOFT, font_size=11)
         for name, begin_ms, end_ms in self.timeline.phases:
-            left, right = self._x(begin_ms), self._x(end_ms)
-            words = f"{name}, {seconds(end_ms - begin_ms)} s" if name else "Time in the cycle, s"
-            if right - left < text_width(words, 13):
-                words = name if right - left > text_width(name, 13) else ""
-            style: dict[str, str | float] = {"font_weight": 700} if name else {"fill": SOFT}
-            yield _text(words, (left + right) / 2, 14, "middle", font_size=11, **style)
-            if not self.cyclic:
-                yield path("M", left, 3, "v", 16, "M", right, 3, "v", 16, stroke=INK)
+            left, right = max(self._x(begin_ms), self.left), min(self._x(end_ms), self.right)
+            wanted = f"{name}, {seconds(end_ms - begin_ms)} s", name
+            for words in [words for words in wanted if text_width(words, 13) < right - left][:1]:
+                yield _text(words, (left + right) / 2, 14, "middle", font_size=11, font_weight=700)
+            if self.timeline.begin_ms < begin_ms <= self.timeline.end_ms:
+                yield path("M", left, 3, "v", 16, "M", left, _TOP, "V", self.bottom, stroke=INK)
 
     def _time_axis(self) -> Iterator[Markup]:
         begin_ms, end_ms = self.timeline.begin_ms, self.timeline.end_ms
@@ -188,16 +192,15 @@ class _Sheet:
             x = self._x(ms)
             for panel in self.panels:
                 yield path("M", x, panel.top - 3, "V", panel.bottom, stroke=RULE, stroke_width=0.7)
-            if self.right - x >= room:
+            if self.right - x >= room * self.cyclic:
                 yield _text(seconds(ms), x, _TOP - 8, "middle", fill=SOFT, font_size=11)
-        yield _text(seconds(end_ms), self.right + 4, _TOP - 8, "end", font_weight=700)
+        if self.cyclic:
+            yield _text(seconds(end_ms), self.right + 4, _TOP - 8, "end", font_weight=700)
 
     def _plot(self, panel: Panel) -> Iterator[Markup]:
         timeline, top, bottom = self.timeline, panel.top, panel.bottom
-        for _, begin_ms, end_ms in timeline.phases:
-            frame = ("M", self._x(begin_ms), top, "H", self._x(end_ms), "V", bottom)
-            ink = "#8b959e" if self.cyclic else INK
-            yield path(*frame, "H", self._x(begin_ms), "Z", fill="none", stroke=ink)
+        frame = ("M", self.left, top, "H", self.right, "V", bottom, "H", self.left, "Z")
+        yield path(*frame, fill="none", stroke="#8b959e")
         bars, labels = draw_stays(
             timeline, panel, self._x, self.verdict, self.colours, self._captions
         )
@@ -237,7 +240,7 @@ class _Sheet:
                 return self._x(ms), y - 11
         return None
 
-    def _legend(self) -> Iterator[tuple[str, Markup]]:
+    def legend(self) -> Iterator[tuple[str, Markup]]:
         timeline = self.timeline
         yield "Lift, carry, lower", marks.loaded_move([(0, 4), (8, 4), (18, -4), (26, -4)])
         yield "Empty trip", marks.empty_trip([(0, 4), (26, -4)])

@@ -48,18 +48,12 @@ class Carry:
 @dataclass
 class Timeline:
     line: Line
-    phases: list[tuple[str, int, int]]  # each with its name, beginning and end
+    begin_ms: int  # of the picture
+    end_ms: int
+    phases: list[tuple[str, int, int]] = field(default_factory=list)  # names, beginnings and ends
     carries: list[Carry] = field(default_factory=list)
     legs: list[Leg] = field(default_factory=list)
     stays: list[Stay] = field(default_factory=list)
-
-    @property
-    def begin_ms(self) -> int:
-        return self.phases[0][1]
-
-    @property
-    def end_ms(self) -> int:
-        return self.phases[-1][2]
 
     def give_places(self) -> None:
         """The first that is free. A station that overflows gets more places than it has."""
@@ -81,7 +75,7 @@ class Timeline:
 
 def one_cycle(line: Line, schedule: Schedule, cycle_ms: int) -> Timeline:
     """Also of a foreign schedule that lacks or repeats moves, or contradicts itself."""
-    timeline, moves = Timeline(line, [("", 0, cycle_ms)]), timetable(line, schedule)
+    timeline, moves = Timeline(line, 0, cycle_ms), timetable(line, schedule)
     carries = {}
     for number, (move, transfer, robot, _) in moves.items():
         lasts_ms = min(max(move.end_ms - move.start_ms, 0), 2 * cycle_ms)
@@ -137,7 +131,8 @@ def changing_over(old_line: Line, old: MoveTable, line: Line, new: MoveTable) ->
         (way, 0, length_ms),
         ("New cycle", length_ms, end_ms),
     ]
-    program = _Program(Timeline(line, phases), old_line, 0 if transition else length_ms)
+    timeline = Timeline(line, -old.cycle_ms, end_ms, phases)
+    program = _Program(timeline, old_line, 0 if transition else length_ms)
     for cycle in range(-old_lag - 2, 0 if transition else old_lag):
         program.run_cycle(old, cycle, origin_ms=0, first_load=0, fed=range(-(10**9), 0))
     fed, first = 0, -transition.loads if transition else 0
@@ -149,8 +144,8 @@ def changing_over(old_line: Line, old: MoveTable, line: Line, new: MoveTable) ->
         program.run_legs(transition.legs, 0)
     for cycle in range(new_lag + 3):
         program.run_cycle(new, cycle, length_ms, first_load=fed, fed=range(first, 10**9))
-    program.timeline.give_places()
-    return program.timeline
+    timeline.give_places()
+    return timeline
 
 
 class _Program:
@@ -205,8 +200,7 @@ class _Program:
             return
         allowed = known if load < 0 else known[-1:]  # an old part may keep either window
         maxes = [t.max_ms for t in allowed if t.max_ms is not None]
-        age = "old" if load < 0 else "new"
-        several = len(self.timeline.line.recipes) > 1
+        of = f" of {transfer.recipe.name}" if self.timeline.line.recipes[1:] else ""
         before.enters = carry.leaves = Stay(
             transfer,
             before.transfer.target,
@@ -214,7 +208,7 @@ class _Program:
             start_ms,
             min(t.min_ms for t in allowed) + before.transfer.unloading_ms,
             max(maxes) if len(maxes) == len(allowed) else None,
-            kind=f"{transfer.recipe.name}, {age}" if several else f"{age.title()} part",
+            kind=f"{'Old' if load < 0 else 'New'} part{of}",
             whose=f"part {load}".replace("-", "\N{MINUS SIGN}"),
         )
         self.timeline.stays.append(carry.leaves)
