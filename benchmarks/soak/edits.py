@@ -109,7 +109,11 @@ class Run:
             self.counts["run out" if change.runs_out else "changed over"] += 1
             self.counts["foretold"] += change.parts_at_risk
             self.allowed += change.parts_at_risk
-        elif job.entry.result is not Result.UNCHANGED:
+        elif job.entry.result is Result.UNCHANGED:  # no table can mend a changeover under way
+            doomed = len(self.service.snapshot().active.in_changeover)
+            self.counts["foretold"] += doomed
+            self.allowed += doomed
+        else:
             self.counts[job.entry.outcome] += 1
             if job.entry.result is not Result.NO_SCHEDULE:
                 self.losses.append(f"entry {job.entry.id}: {job.entry.message}")

@@ -74,6 +74,7 @@ class Plan(Value):
     schedule: Schedule | None = None
     verdict: Verdict | None = None
     table: MoveTable | None = None
+    earlier: MoveTable | None = None  # that its transition starts from
     changeover: Changeover | None = None
     notes: tuple[str, ...] = ()  # on the changeover, such as why the line runs out
     allowance: str = ""  # says so if the schedule survives no delay
@@ -113,6 +114,7 @@ class Held:
     line: Line  # that `schedule` fits: the one it was made for, or else the live one
     table: MoveTable | None = None
     follows: Intent | None = None  # the table that its changeover starts from
+    earlier: MoveTable | None = None  # that table itself, if this service sent this one
     schedule: Schedule | None = None
     verdict: Verdict | None = None  # of its cycle, on the live line
     in_changeover: tuple[Violation, ...] = ()  # that its proposal did not foretell

@@ -9,7 +9,7 @@ import structlog
 
 from plantlink.service.alarms import Alarm, AlarmKind, raise_alarms
 from plantlink.service.config import Config
-from plantlink.service.controller.countdown import countdown
+from plantlink.service.controller.forecast import countdown
 from plantlink.service.faults import JournalError, storable
 from plantlink.service.host.lock import FolderLock
 from plantlink.service.journal import Journal

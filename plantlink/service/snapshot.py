@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from plantlink.model import Line
 from plantlink.opcua import Status
 from plantlink.service.alarms import Alarm, AlarmKind, Fit
-from plantlink.service.controller.countdown import Countdown
+from plantlink.service.controller.forecast import Countdown
 from plantlink.service.entry import Entry, Held, Plan
 from plantlink.service.shift import Shift
 from plantlink.service.states import Event, State

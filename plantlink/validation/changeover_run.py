@@ -20,7 +20,7 @@ from plantlink.validation.simulator_data import (
 # How many loads are in the line, or their numbers as a transition counts them. None: it is full.
 Loads = int | Collection[int] | None
 
-_OLD, _NEW = 1, 2
+_OLD, _NEW, _EARLIER = 1, 2, 3
 _BREACHES = ("too_short", "too_long")
 _SPOILING = (*_BREACHES, "station_full", "shuttle_away", "part_missing")
 
@@ -35,25 +35,33 @@ class _Run(simulator.Observer):
     def __init__(
         self,
         plants: tuple[simulator.Plant, simulator.Plant | None],
-        tables: tuple[simulator.Table, simulator.Table],
+        tables: tuple[simulator.Table | None, simulator.Table, simulator.Table],
         phase_ms: int,
         delays: Mapping[int, int],
     ) -> None:
-        (plant, self._old_plant), (old, new) = plants, tables
+        (plant, self._old_plant), (earlier, old, new) = plants, tables
         self.output_ms: defaultdict[int, list[int]] = defaultdict(list)
         self.risks: list[simulator.Violation] = []
         self.violations: list[simulator.Violation] = []
         self.surprise: str | None = None
         self.offered_ms = self.started_ms = self._dwell_ms = 0
         self._active, self._listening = _OLD, False
-        self._zero = (old.cycles_to_fill + 1) * old.parts  # the first load from time 0 on
+        self._old, self._late = old, 0  # loads that the old table feeds after its next cycle starts
 
         simulation = simulator.Simulation(plant, self, lambda robot: delays.get(robot, 0))
-        simulation.offer(old, skipped=self._too_old(old, new.transition, delays))
+        first, second = (earlier, old) if earlier else (old, new)
+        self._zero = (first.cycles_to_fill + 1) * first.parts  # the first load from time 0 on
+        simulation.offer(first, skipped=self._too_old(first, second.transition, delays))
         simulation.advance(0)
-        self.offered_ms = simulation.cycle_0_ms + old.cycles_to_fill * old.cycle_ms + phase_ms
+        full_ms = simulation.cycle_0_ms + first.cycles_to_fill * first.cycle_ms
+        if earlier:
+            simulation.advance(full_ms + earlier.cycle_ms - 1)
+            simulation.offer(old)
+            full_ms += earlier.cycle_ms
+        self.offered_ms = full_ms + phase_ms
         simulation.advance(self.offered_ms)
         snapshot, self._listening = simulation.snapshot(), True
+        self._zero, self._next_ms = snapshot.next_slot, self.offered_ms + snapshot.remaining_ms
         self.in_line = [load.number - self._zero for load in snapshot.loads]
         early = sum(row.step == 0 for row in new.transition.rows) if new.transition else 0
         simulation.offer(new, parts=early + new.steady_batch)
@@ -62,6 +70,8 @@ class _Run(simulator.Observer):
 
     def started(self, table_id: int, time_ms: int) -> None:
         self._active, self.started_ms = table_id, time_ms
+        if table_id == _NEW:
+            self._late = round((time_ms - self._next_ms) / self._old.cycle_ms) * self._old.parts
 
     def gave_up(self, table_id: int, cause: str) -> None:
         self.surprise = cause
@@ -73,7 +83,7 @@ class _Run(simulator.Observer):
         if violation.table_id == _OLD:
             self.risks.append(violation._replace(part=None if part is None else part - self._zero))
         elif violation.kind in _BREACHES and part is not None and part < 0:
-            self.risks.append(violation)
+            self.risks.append(violation._replace(part=part + self._late))
             if beyond := self._beyond_old_window(violation):
                 self.violations.append(violation._replace(amount_ms=beyond))
         else:
@@ -118,12 +128,16 @@ def changeover(
     loads: Loads = None,
     old_line: Line | None = None,
     phase_ms: int = 0,
+    earlier: MoveTable | None = None,
 ) -> Changeover:
     """What replacing `old` by `new` gains, costs and risks, by its transition or by running out.
 
     It is asked for `phase_ms` into a cycle of the old table, and time 0 is the next cycle's start.
     A load of the old table that misses a window of `line` is a risk. If after time 0 it also lies
     beyond that of `old_line`, the transition is at fault.
+
+    With the table that ran `earlier`, the old one is still on its way in by its own transition,
+    from whose start `phase_ms` then counts. The next has to wait until that has played out.
     """
     plant, next_table = to_plant(line), to_table(new, _NEW)
     active = old and to_table(old, _OLD)._replace(transition=None)
@@ -145,9 +159,11 @@ def changeover(
 
     old_plant = old_line and to_plant(old_line)
     plants = plant, old_plant if old_plant and old_plant.layout == plant.layout else None
-    case = plants, (active, next_table), min(max(0, phase_ms), active.cycle_ms - 1)
-    punctual, delays = _Run(*case, {}), delays_ms(plant)
-    delayed = _Run(*case, delays) if delays else punctual
+    case: tuple[Any, int] = (None, active, next_table), min(max(0, phase_ms), active.cycle_ms - 1)
+    if old and earlier and not (before := to_table(earlier, _EARLIER)).misfit(plant):
+        case = (before._replace(transition=None), to_table(old, _OLD), next_table), phase_ms
+    punctual, delays = _Run(plants, *case, {}), delays_ms(plant)
+    delayed = _Run(plants, *case, delays) if delays else punctual
     violations = first_violations(line, punctual.violations, delayed.violations)
     if cause := punctual.surprise or delayed.surprise:
         violations = _malformed(f"the controller would give the changeover up: {cause}")

@@ -7,9 +7,10 @@ from dataclasses import replace
 from plantlink.errors import InputError
 from plantlink.model import Line, MoveTable
 from plantlink.model.changes import line_changes
-from plantlink.model.verdict import Changeover
-from plantlink.opcua import HeldTable, LineReading, Status
+from plantlink.model.verdict import Changeover, Violation
+from plantlink.opcua import HeldTable, LineReading, Phase, Status
 from plantlink.service.controller.fates import Fates
+from plantlink.service.controller.forecast import foretell
 from plantlink.service.controller.outside_schedules import schedule_of
 from plantlink.service.entry import Basis, Held, Plan
 from plantlink.service.journal.recorder import Job
@@ -47,12 +48,15 @@ class HeldTables:
         held = (status.active, status.waiting)
         jobs = [self._fates.jobs.get(table.intent) if table else None for table in held]
         plans = [job.plan if job else None for job in jobs]
-        if self._judged == (facts := (held, reading, plans)):
+        changing = status.progress is not None and status.progress.phase is Phase.CHANGEOVER
+        if self._judged == (facts := (held, reading, plans, changing)):
             return
         active, waiting = [
             await asyncio.to_thread(_held, table, job, reading) if table and reading else None
             for table, job in zip(held, jobs, strict=True)
         ]
+        if active and changing and reading:
+            active = await asyncio.to_thread(_on_its_way_in, active, reading.line, status)
         if active and waiting and reading:
             waiting = await asyncio.to_thread(
                 _with_changeover, active, waiting, plans[1], reading.line
@@ -84,10 +88,27 @@ def _held(held: HeldTable, job: Job | None, reading: LineReading) -> Held:
         line=plan.line if plan else live,
         table=table,
         follows=held.follows or (plan.follows if plan else None),
+        earlier=plan.earlier if plan else None,
         schedule=plan.schedule if plan else schedule_of(table, live, reading.grid_ms),
         verdict=check_table(live, table),
         changes=line_changes(plan.read, reading.line) if plan else (),
     )
+
+
+def _on_its_way_in(active: Held, live: Line, status: Status) -> Held:
+    """An edit may leave the cycle whole, and break what is left of the changeover into it."""
+    if not (active.table and active.changes) or active.broken:
+        return active
+    cycle = active.table.model_copy(update={"transition": None})
+    before, now = (
+        foretell(line, cycle, active, status) for line in (active.line, line_for(cycle, live))
+    )
+    return replace(active, in_changeover=_more_spoiled(before, now))
+
+
+def _more_spoiled(before: Changeover, now: Changeover) -> tuple[Violation, ...]:
+    foretold = {spoiled.part for spoiled in before.spoiled}
+    return tuple(spoiled for spoiled in now.spoiled if spoiled.part not in foretold)
 
 
 def _with_changeover(active: Held, waiting: Held, plan: Plan | None, live: Line) -> Held:
@@ -104,6 +125,5 @@ def _with_changeover(active: Held, waiting: Held, plan: Plan | None, live: Line)
         return changeover(line, old, new, phase_ms=old.cycle_ms - 1)
 
     now = run(line_for(new, live))
-    foretold = {part.part for part in (run(plan.line) if plan else now).spoiled}
-    more = [part for part in now.spoiled if part.part not in foretold]
+    more = _more_spoiled(run(plan.line), now) if plan else ()
     return replace(waiting, in_changeover=(*now.violations, *more))

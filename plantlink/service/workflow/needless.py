@@ -11,7 +11,7 @@ from plantlink.service.entry import Held, Plan
 def already_held(plan: Plan, tables: HeldTables, status: Status | None) -> str:
     last = tables.last
     unanswered = status is None or status.request_id > status.ack_id
-    if unanswered or not (last and last.table and plan.table) or last.violations:
+    if unanswered or not (last and last.table and plan.table) or (tables.waiting and last.broken):
         return ""
     if _cycle(last.table) != _cycle(plan.table):
         return ""

@@ -118,6 +118,8 @@ class Planner:
         )
         plan = plan.replace(schedule=table.schedule, verdict=table.verdict, table=table.table)
         plan = plan.replace(changeover=switch, notes=notes, allowance=spare)
+        if active and active.table and table.transition:
+            plan = plan.replace(earlier=active.table.model_copy(update={"transition": None}))
         if not switch.valid:
             message = f"Rejected: in the changeover, {switch.violations[0]}."
             await note(Event.INVALID, message, plan=plan)

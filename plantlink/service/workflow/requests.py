@@ -11,6 +11,7 @@ from plantlink.errors import PlantlinkError
 from plantlink.opcua import Fate, StoppedError
 from plantlink.service.config import Config
 from plantlink.service.controller.fates import Fates
+from plantlink.service.controller.forecast import foretell
 from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.controller.poller import Poller
 from plantlink.service.entry import Order, Plan
@@ -21,7 +22,6 @@ from plantlink.service.journal.recorder import PLANTLINK, Job, Recorder
 from plantlink.service.states import UNDECIDED, Event, Result, State
 from plantlink.service.workflow.delivery import deliver
 from plantlink.service.workflow.planner import Planner
-from plantlink.service.workflow.way_in import foretell
 from plantlink.service.workflow.withdrawal import in_place_of_waiting, withdraw
 from plantlink.study import Explanation
 

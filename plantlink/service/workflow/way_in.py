@@ -2,13 +2,13 @@
 
 import threading
 
-from plantlink.model import Line, MoveTable
 from plantlink.model.verdict import Changeover
-from plantlink.opcua import Phase, Status
+from plantlink.opcua import Status
+from plantlink.service.controller.forecast import foretell
 from plantlink.service.entry import Held
 from plantlink.service.faults import sentence
 from plantlink.study.changeover import plan_change
-from plantlink.validation import ValidatedTable, changeover
+from plantlink.validation import ValidatedTable
 
 _SECONDS_PER_MOVE = 0.03  # to look for a smaller loss, while the proposal waits
 
@@ -54,21 +54,3 @@ def way_in(
     )
     notes = (counts,) if plan.carriers_added or plan.carriers_removed else ()
     return change.validated, found.model_copy(update={"resumes_ms": plan.resumes_ms}), notes
-
-
-def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) -> Changeover:
-    """For the parts that are in the line now, from where its cycle stands, as far as it tells."""
-    if not (active and active.table):
-        return changeover(line, None, table)
-    picture, progress = status.picture, status.progress
-    loads: int | list[int] | None = None
-    if picture and picture.loads is not None and progress and progress.next_slot is not None:
-        loads = [load.slot - progress.next_slot for load in picture.loads]
-    elif picture and picture.parts is not None:
-        ends = {name for r in line.recipes for name in (*r.route[0].pool, *r.route[-1].pool)}
-        counts = zip(line.station_index, picture.parts, strict=False)
-        loads = sum(n for name, n in counts if name not in ends) + bool(picture.robot_loaded)
-    phase_ms = 0
-    if progress and progress.remaining_ms is not None and progress.phase is not Phase.CHANGEOVER:
-        phase_ms = active.table.cycle_ms - progress.remaining_ms
-    return changeover(line, active.table, table, loads, phase_ms=phase_ms)
