@@ -113,6 +113,8 @@ def test_other_forms_of_a_list_of_tanks(tmp_path, suffix):
     assert list(pool("Sn/Pb 60/40", named)) == ["Sn/Pb 60/40"]
     for text in (
         named.format("Rinse 1/2"),
+        named.format("Zinc A / Zinc B"),
+        TANKS.format("5 (6);Zn;4;9"),
         TANKS.format("5.6;Zn;4;9"),
         TANKS.format("5/6¹;Zn;4;9"),
     ):
@@ -120,7 +122,7 @@ def test_other_forms_of_a_list_of_tanks(tmp_path, suffix):
 
 
 @both
-@pytest.mark.parametrize("tank", ["Tank", "No.", "Bad-Nr."])
+@pytest.mark.parametrize("tank", ["Tank", "No.", "Bad-Nr.", "Tank(s)"])
 def test_tanks_under_one_merged_name_and_window_are_a_pool(tmp_path, suffix, tank):
     text = TANKS.format("5;Nickel;3;600;720\n6;^;4,5;^;^\n7;^;6;^;^").replace("Tank", tank)
     line = read(write(tmp_path, suffix, text))[0]
@@ -223,13 +225,22 @@ def test_a_sheet_for_each_recipe(tmp_path):
         (f"{HEAD}\n{THIN_ROWS}\n{THICK_ROWS}", "row 7: the route seems to start over"),
         (f"{HEAD}\n{THIN_ROWS}\nRecipe B\nIn;8;9\nZn;9;60\nOut;10", "seems to name another recipe"),
         (sheet(f"{AT}Recipe A (s);Recipe B (s)", ("9;9", "9;0", "9;9")), "0 may mean that the"),
+        (TANKS.format("5;Nickel;3;600;720\n6;dto.;4"), "refers to the row above"),
+        (sheet(f"{AT}Thin;<;Thick;<\n^;^;Min;Max;Min;Max", BESIDE), "give --time-unit"),
+        (sheet(f"{AT}Tanks used;Min (s)", ("2;9", "3;9", "5/6;9")), "is not understood"),
         (sheet(f"{AT}Foo time (s);Bar time (s)", ("9;9", "9;9", "9;9")), "is not understood"),
         (f"{HEAD}\n{THIN_ROWS}\n\nTimes in minutes\n{AT}Min;Max\n{THICK_ROWS}", "has no unit"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_recipes_are_never_joined_or_made_up(tmp_path, suffix, text, cause):
     assert cause in faults(write(tmp_path, suffix, text))[0]
+
+
+@both
+def test_recipes_without_a_loading_row(tmp_path, suffix):
+    text = f"A\n{HEAD}\nClean;1;60\nZn;2;90\nDry;3;50\n\nB\n{HEAD}\nEtch;0;60\nZn;2;70\nDry;3;50"
+    assert labels(read(write(tmp_path, suffix, text))[0], 1) == ["Etch", "Zn", "Dry"]
 
 
 @both

@@ -86,7 +86,8 @@ def _starts_over(recipe: RecipeRows, all_rows: list[At], index: int, findings: F
     if following[0] is not here[0]:  # the last row of a closed route
         return False
     if is_apart:
-        return (is_first and (has_ended or not steps[2])) or (here[0] is not last[0] and no_times)
+        is_headed = here[0] is not last[0]
+        return (is_first and (has_ended or not steps[2])) or (is_headed and (no_times or has_ended))
     if is_first and has_ended and (no_times or not steps[2]):
         cause = "the route seems to start over: put an empty row and the recipe's name above it"
         findings.fault(here[0].table.sheet.place(here[1]), cause)

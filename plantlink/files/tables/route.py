@@ -8,7 +8,7 @@ from plantlink.errors import Fault, InputError
 from plantlink.files.tables.cells.sheet import Cell, Sheet
 from plantlink.files.tables.language.headings import Heading
 from plantlink.files.tables.language.vocabulary import meanings
-from plantlink.files.tables.recipes import At
+from plantlink.files.tables.recipes import At, station_of
 from plantlink.files.tables.rows import Rows
 from plantlink.files.tables.stations import STATION_KEYS, Entry, Stations, in_range, numbers_in
 from plantlink.model.parts import MOST_STEPS
@@ -79,22 +79,24 @@ def _joins_pool(rows: Rows, row: int, head: int, is_inner: bool) -> bool:
     A file that shows no merged cells has both of them empty.
     """
     table, own, step = rows.table, rows.soak_cells(row).values(), rows.text(row, "step")
-    name = table.cell(row, "name")
+    stems = {rows.text(at, "name").rpartition(" ")[0] for at in (head, row)}  # Nickel 1, Nickel 2
+    label = "process" if "process" in table.columns and len(stems) == 1 and any(stems) else "name"
+    name = table.cell(row, label)
     if step and step == rows.text(head, "step"):
         return False  # their number makes them a pool
     if own and all(cell.row < row for cell in own):
         labels = (cell.row for key in ("name", "process") if (cell := table.cell(row, key)))
         is_named = not {cell.row for cell in own}.isdisjoint(labels)
         joins, is_open = is_named and not step, is_named or not step
-    elif step or not (rows.text(head, "name") and rows.has_times(head)):
+    elif step or not (rows.text(head, label) and rows.has_times(head)):
         return False
     elif rows.has_times(row):
         is_same = [c.value for c in own] == [c.value for c in rows.soak_cells(head).values()]
         joins, is_open = False, bool(own) and is_same and (not name or name.row < row)
     else:
-        is_alike = rows.text(row, "name") in ("", rows.text(head, "name"))
-        is_open = is_inner and is_alike and rows.text(row, "number") != rows.text(head, "number")
-        joins = name.row < row if name else is_open and not table.sheet.shows_merges
+        is_alike = rows.text(row, label) in ("", rows.text(head, label))
+        is_open = is_inner and is_alike and station_of((rows, row)) != station_of((rows, head))
+        joins = name.row < row and is_open if name else is_open and not table.sheet.shows_merges
     if is_open and not joins:
         rows.findings.fault(table.sheet.place(row), _POOL_OR_STEPS)
     elif joins and not name:
@@ -186,9 +188,12 @@ def _numbers_in_name(text: str, name: str, sheet: Sheet, column: int) -> tuple[s
         "..", ""
     ):
         return text, ""
-    if not (found := _LISTED.fullmatch(text)) or not 0 < int(found[4]) - int(found[3]) < 4:
+    found = _LISTED.fullmatch(text)
+    if found and not 0 < int(found[4]) - int(found[3]) < 4:  # such as Sn/Pb 60/40
         return "", name
-    if meanings(found[1]) != {"station"} and len(found[1]) > 1:
+    if not found and not re.fullmatch(r"(\w+) \w\w? ?[/+&,] ?(\1 )?\w\w?", text):
+        return "", name
+    if not found or (meanings(found[1]) != {"station"} and len(found[1]) > 1):
         raise ValueError(
             f"{text!r:.60} may be several tanks: put their numbers in a column Tank no. or, "
             f"if it is one, give {sheet.option('column', 0, column, 'name')}"

@@ -37,6 +37,8 @@ class Rows:
     def name(self, row: int, key: str) -> str:
         if cell := self.table.cell(row, key):
             with self.findings.checking(self.table.sheet, cell):
+                if ANSWERS.get(folded(cell.text)) == "same":
+                    raise ValueError("refers to the row above: write it out, or merge the cells")
                 return cell.name
         return ""
 

@@ -141,7 +141,7 @@ def _without_unit(found: list[str], text: str) -> tuple[list[str], str]:
 def _key(heading: Heading, text: str) -> str:
     senses, unit, timed = heading.senses, heading.unit, heading.timed
     key = _KEYS.get(senses) or _KEYS.get(senses - {"from"}, "")
-    if key and (not unit or (key in PLACES and unit in LENGTHS)):
+    if key and (not unit or (key in PLACES and unit in LENGTHS) or re.search(r"\w\(s\)", text)):
         return key
     if quantities := senses & HARMLESS:
         is_limit = senses & {"min", "max"} and (timed or "other" not in senses)

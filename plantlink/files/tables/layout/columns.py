@@ -117,14 +117,15 @@ def _not_recipes(
 ) -> list[str]:
     """Times under several labels are recipes, unless one may be a time of something else."""
 
+    timed = {found[column].timed for own in recipes.values() for column in own.values()}
+
     def is_recipe(label: str, columns: dict[str, int]) -> bool:
-        headings = [found[column] for column in columns.values()]
-        if "route" in meanings(label) or headings[0].given:
+        if "route" in meanings(label) or found[min(columns.values())].given:
             return True
         # Single times under two unknown words may just as well be a min and a max.
         is_code = len(label) < 3 or any(map(str.isdigit, label))
         has_windows = len(columns) > 1 or any(map(is_window, table.column(min(columns.values()))))
-        return all(heading.timed for heading in headings) and (is_code or has_windows)
+        return len(timed) == 1 and (has_windows or (is_code and True in timed))
 
     if len(recipes) < 2 or ("" not in recipes and all(is_recipe(*r) for r in recipes.items())):
         return []
@@ -169,7 +170,14 @@ def _account_for_the_rest(
             follows_time = not is_headed and found.get(before, heading).key in TIMES
             has_units = is_headed and any(unit_shown(it) or rate_in(it.text) for it in cells)
             may_be_max = before in soak and "max" not in keys
-            is_odd = has_units or (any(map(looks_numeric, cells)) and (follows_time or may_be_max))
+            has_lists = "station" in heading.senses and any(
+                re.match(r"\d+ ?[/+,] ?\d", it.text) for it in cells
+            )
+            is_odd = (
+                has_units
+                or has_lists
+                or (any(map(looks_numeric, cells)) and (follows_time or may_be_max))
+            )
         if is_odd:
             meaning = "lift" if table.kind == "stations" else "max" if soak else "min"
             meaning = "capacity" if "many" in heading.senses else meaning
