@@ -12,6 +12,7 @@ MOST_ROWS = 20_000  # filled ones; each member of a pool may have one
 MOST_TEXT_LINES = 2**20  # a spreadsheet may save all its empty rows
 MOST_ELEMENTS = 3 * MOST_CELLS  # in a workbook's XML: a cell, its formula and its value
 MOST_TABLES = 200  # on one sheet
+MOST_LOOSE_CELLS = 5000  # on one sheet, outside the columns of its tables
 MOST_FAULTS = 200
 
 LINE_LIMITS = f"the limit of {MOST_STEPS} steps and {MOST_STATIONS} stations"

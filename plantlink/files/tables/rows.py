@@ -81,7 +81,7 @@ class Rows:
         values: dict[str, Value] = {}
         for key in keys:
             if (cell := self.table.cell(row, key)) and cell.text not in DASHES:
-                parts = re.split(r" ?[/;+&、] ?|, |(?<=\d) ?[-\u2013] ?", cell.text)
+                parts = re.split(r" ?(?<![eE])[/;+&、] ?|, |(?<=\d) ?[-\u2013] ?", cell.text)
                 if key in PLACES and len(parts) == share[1] > 1:
                     cell = cell._replace(value=parts[share[0]])
                 with self.findings.checking(self.table.sheet, cell):

@@ -105,8 +105,6 @@ def read_heading(text: str) -> Heading:
         heading = heading._replace(label=_label(text).replace("Aa", "A"))
         if key == "min" and not (unit or clock) and ("min" in found[1:] or text[:1] in "(["):
             heading = heading._replace(doubt=MINUTES_OR_MINIMUM)
-    elif not key and any(map(_is_misspelt, found)):
-        key = "suspect"
     return heading._replace(key=key)
 
 
@@ -181,9 +179,10 @@ def _label(text: str) -> str:
     return text[odd[0].start() : odd[-1].end()] if odd else ""
 
 
-def _is_misspelt(word: str) -> bool:
+def is_misspelt(text: str) -> bool:
     """To ignore a column "Maximun" would give a schedule that spoils parts."""
-    return word not in MEANINGS and bool(difflib.get_close_matches(word, _SPELT, 1, 0.85))
+    unknown = (word for word in words(text) if word not in MEANINGS)
+    return any(difflib.get_close_matches(word, _SPELT, 1, 0.85) for word in unknown)
 
 
 _SPELT = [w for w, key in MEANINGS.items() if key in (*QUANTITIES, "step") and len(w) > 3]

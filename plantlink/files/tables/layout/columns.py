@@ -12,6 +12,7 @@ from plantlink.files.tables.language.headings import (
     SOAK,
     TIMES,
     Heading,
+    is_misspelt,
     is_unit,
 )
 from plantlink.files.tables.language.numbers import looks_numeric
@@ -92,13 +93,13 @@ def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Head
     if heading.given:
         return heading
     if heading.key in ("", "unit"):
-        units = [is_unit(cell.text) for cell in cells]
-        if any(units) and (heading.key or all(units)):
+        if cells and (any if heading.key else all)(is_unit(cell.text) for cell in cells):
             return Heading("unit")
         no_times = not any(other.key in SOAK for other in headings.values())
         if no_times and cells and column in headings and all(map(unit_shown, cells)):
             return Heading("time", senses=frozenset(["soak"]), label=table.sheet.headings[column])
-        return heading._replace(key="")
+        text = table.sheet.headings.get(column, "")
+        return heading._replace(key="suspect" if is_misspelt(text) else "")
     has_figures = any(looks_numeric(cell) or re.search(r"\d", cell.text) for cell in cells)
     if heading.key in ("time", "target", "suspect") and not has_figures:
         return heading._replace(key="other")
@@ -167,9 +168,11 @@ def _account_for_the_rest(
         elif heading.key:
             is_odd = False
         else:
-            follows_time = not is_headed and found.get(before, heading).key in TIMES
+            follows_time = (
+                not is_headed and column - before < 3 and found.get(before, heading).key in TIMES
+            )
             has_units = is_headed and any(unit_shown(it) or rate_in(it.text) for it in cells)
-            may_be_max = before in soak and "max" not in keys
+            may_be_max = is_headed and before in soak and "max" not in keys
             has_lists = "station" in heading.senses and any(
                 re.match(r"\d+ ?[/+,] ?\d", it.text) for it in cells
             )

@@ -43,23 +43,22 @@ def find_headers(sheet: Sheet, kind: str, findings: Findings) -> list[Header]:
     """The row with the most known headings, and every other that is plainly a header too."""
 
     def keys(row: Row) -> set[str]:
-        texts = _texts(row).items()
+        texts = islice(_texts(row).items(), 40)
         return {(_given(sheet, kind, *at, findings) or read_heading(at[1])).key for at in texts}
 
     def is_header(row: Row) -> bool:
-        if len(row) < 2 or any(map(looks_numeric, row.values())):
-            return False
-        found = {read_heading(text).key for text in _texts(row).values()}
+        found = {read_heading(text).key for text in islice(_texts(row).values(), 40)}
         is_robots = any("speed" in meanings(cell.text) for cell in islice(row.values(), 20))
-        return _texts(row) == _texts(sheet.rows[best]) or bool(
-            found & {*NAMING} and found & {*QUANTITIES} and not is_robots
-        )
+        is_table = found & {*NAMING} and found & {*QUANTITIES} and not is_robots
+        return bool(is_table) or _texts(row) == _texts(sheet.rows[best])
 
     best = max(islice(sheet.rows, _ROWS), key=lambda at: len(keys(sheet.rows[at]) - NO_KEYS))
+    rows = sheet.rows.items()
+    wordy = (at for at, row in rows if len(row) > 1 and not any(map(looks_numeric, row.values())))
     headers: list[Header] = []
-    for at, row in sheet.rows.items():
+    for at in sorted({best, *islice(wordy, 10 * _ROWS)}):
         floor = headers[-1].own[-1] if headers else 0
-        if at > floor and (at == best or is_header(row)):
+        if at > floor and (at == best or is_header(sheet.rows[at])):
             header = _header(sheet, at, floor)
             for column in range(1, _COLUMNS) if findings.options.columns else ():
                 text = header.texts.get(column, "")

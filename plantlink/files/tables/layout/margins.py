@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from plantlink.errors import Fault, InputError
+from plantlink.files.limits import MOST_LOOSE_CELLS
 from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, listed
 from plantlink.files.tables.language.labels import (
     NAMES,
@@ -51,6 +53,9 @@ class Margins:
 
 def read_margins(sheet: Sheet, rows: dict[int, Row], findings: Findings) -> Margins:
     """Names of the line and its robot count only on a sheet of settings, where all is margin."""
+    if sum(len({*row.values()}) for row in rows.values()) > MOST_LOOSE_CELLS:
+        cause = f"more cells outside the tables than the limit of {MOST_LOOSE_CELLS:,}"
+        raise InputError(Fault(sheet.label, cause))
     found, ignored, taken = Margins(), list[str](), range(0)
     for number, row in rows.items():
         if number in taken or not row:

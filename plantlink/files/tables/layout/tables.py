@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.limits import MOST_TABLES
+from plantlink.files.limits import LINE_LIMITS, MOST_TABLES
 from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, listed
 from plantlink.files.tables.language.headings import NAMING, QUANTITIES, TIMES, is_unit
 from plantlink.files.tables.language.labels import NAMES, is_total, setting_key, stated_units
@@ -16,6 +16,7 @@ from plantlink.files.tables.language.vocabulary import meanings, words
 from plantlink.files.tables.layout.columns import Table, assign_columns
 from plantlink.files.tables.layout.header import Header, find_headers
 from plantlink.files.tables.layout.margins import Margins, read_margins
+from plantlink.model.parts import MOST_STATIONS
 
 _END = 2**31  # past every row and column
 
@@ -39,6 +40,7 @@ def lay_out(sheet: Sheet, kind: str, findings: Findings) -> list[Layout]:
     taken: set[tuple[int, int]] = set()
     for header, end in zip(headers, [*(it.top for it in headers[1:]), _END], strict=True):
         body = {at: row for at, row in sheet.rows.items() if header.own[-1] < at < end}
+        _check_size(sheet, header, body)
         for at in [at for at, row in body.items() if _says_nothing(row)]:
             taken |= {(cell.row, cell.column) for cell in body.pop(at).values()}
         own_kind = "stations" if header.kind == "stations" and len(headers) > 1 else kind
@@ -82,7 +84,8 @@ def _side_by_side(sheet: Sheet, header: Header) -> list[Sheet]:
 
 def _cells_of(table: Table, header: Header) -> list[Cell]:
     """Those that belong to a column. A heading over an empty column may well be a remark."""
-    cells = [cell for row in table.rows.values() for cell in row.values() if is_unit(cell.text)]
+    loose = (it for row in table.rows.values() for c, it in row.items() if c not in header.texts)
+    cells = [it for it in loose if len(it.text) < 9 and it.text.isalpha() and is_unit(it.text)]
     for column, heading in header.headings.items():
         if (below := table.column(column)) or heading.key not in ("", "time", "suspect"):
             rows = (table.sheet.rows[at] for at in header.own)
@@ -91,8 +94,19 @@ def _cells_of(table: Table, header: Header) -> list[Cell]:
     return cells
 
 
+def _check_size(sheet: Sheet, header: Header, body: dict[int, Row]) -> None:
+    """Counting is quick, so a table far past the limits is refused before it is read."""
+    for column in header.texts if len(body) > 4 * MOST_STATIONS else ():
+        values = {row[column].value for row in body.values() if column in row}
+        if len(values) > 4 * MOST_STATIONS and header.headings[column].key in (*NAMING, "step"):
+            raise InputError(Fault(sheet.label, f"the table is far past {LINE_LIMITS}"))
+
+
 def _says_nothing(row: Row) -> bool:
-    return is_total(row[min(row)].text) or all(cell.text in DASHES for cell in row.values())
+    if looks_numeric(row[min(row)]):
+        return False
+    is_rule = all(cell.text in DASHES or cell.text[:3] == "```" for cell in row.values())
+    return is_rule or is_total(row[min(row)].text)
 
 
 def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[int, Row]:
@@ -115,7 +129,8 @@ def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[i
             return True
         is_unplaced = uses[text.casefold()] == 1 and ("position" in columns or at - 1 not in body)
         heads_a_recipe = uses[below] > 1 and at + 2 in body and (data or "position" in columns)
-        is_first = not data or below in (c.text.casefold() for c in data[min(data)].values())
+        first = next(iter(data.values()), {})
+        is_first = not data or below in (cell.text.casefold() for cell in first.values())
         return is_unplaced and bool(
             (heads_a_recipe and is_first) or (at > final + 1 and not is_last)
         )
