@@ -61,7 +61,7 @@ def test_a_document_past_a_limit(tmp_path, size, cause):
         ([[0, "1-999999999", 0]], "more stations than the limit of 500"),
         ([[n, f"T{n}"] for n in range(2001)], "far past the limit of 500 steps"),
         ([[0, "A", 0, 5, None, None, *["x"] * 5001]], "outside the tables than the limit of 5,000"),
-        ([HEADER] * 200, "more tables than the limit of 200"),
+        ([[0, "A", 0], HEADER] * 200, "more tables than the limit of 200"),
         ([[1]] * 20_000, "more rows than the limit of 20,000"),
         ([[1] * 300_000], "more cells than the limit of 300,000"),
         ([[n, "A", 0, "x"] for n in range(400)], "stopped after 200 faults"),
