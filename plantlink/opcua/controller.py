@@ -14,7 +14,6 @@ from collections.abc import AsyncIterator, Iterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from plantlink.model import Line
-from plantlink.opcua.abilities import Abilities
 from plantlink.opcua.errors import LineChangedError, LineUnreachableError
 from plantlink.opcua.handshake.download import Download, RecordIntent
 from plantlink.opcua.handshake.hmi import Hmi
@@ -37,23 +36,18 @@ class Controller:
         self,
         io: TagIO,
         sessions: Mapping[str, Session],
-        monitor: Monitor,
+        line_endpoint: LineEndpoint,
         base: Line | None,
         patience: float,
     ) -> None:
         self._sessions = sessions
-        self._line_endpoint = monitor.line_endpoint
+        self._line_endpoint = line_endpoint
         self._lines = LineReader(io, base, patience)
-        self._monitor = monitor
+        self._monitor = Monitor(io, patience, line_endpoint)
         self._hmi = Hmi(io)
         self._stays = StayReader(io, patience)
-        self._handshake = Handshake(io, self.read_line, monitor, patience)
+        self._handshake = Handshake(io, self.read_line, self._monitor, patience)
         self._downloading = asyncio.Lock()
-
-    @property
-    def abilities(self) -> Abilities:
-        """As of the last poll."""
-        return self._monitor.abilities
 
     @property
     def warnings(self) -> list[str]:
@@ -159,9 +153,7 @@ async def connect(
             await line_endpoint.open(lambda: new_session(KEY), retry_delays)
         await io.bind()
         patience = max(endpoint.timeout for endpoint in link.endpoints.values())
-        monitor = Monitor(io, patience, line_endpoint)
-        await monitor.learn_abilities()
-        yield Controller(io, sessions, monitor, base, patience)
+        yield Controller(io, sessions, line_endpoint, base, patience)
 
 
 def retry_delays() -> Iterator[float]:

@@ -94,7 +94,7 @@ async def test_every_key_of_a_line_comes_back_through_each_shipped_map(make):
     assert tags.mapped().keys() == TagMap.roles().keys()
     async with linked(EVERY_KEY, tags, profile=PROFILES[make]) as (_, controller):
         assert (await controller.read_line()).line == EVERY_KEY
-        abilities = controller.abilities
+        abilities = (await controller.read_status()).abilities
         assert abilities.plant and abilities.changeover and abilities.withdrawal and abilities.stays
         assert (await controller.read_status()).failing == ()
 
@@ -146,7 +146,7 @@ async def test_a_bad_value_of_a_plant_names_its_tag_and_the_cause():
 @pytest.mark.parametrize("mapped", [None, RELEASED_MAP], ids=["no map", "its map"])
 async def test_a_plc_with_only_the_tags_of_the_first_release_gets_what_it_can_run(mapped):
     async with linked(ZINC, mapped, profile=PROFILES["released"]) as (plc, controller):
-        assert controller.abilities == Abilities()
+        assert (await controller.read_status()).abilities == Abilities()
         table, status = await download(controller)
         assert (status.active.table, status.failing, status.progress) == (table, (), None)
         assert not plc.traffic.writes.keys() & LATER.keys()

@@ -8,7 +8,8 @@ from asyncua.ua.status_codes import StatusCodes
 
 from plantlink.opcua import Buttons, Display, Fate, Hold, Phase, Progress, TagMap
 from plantlink.opcua.controller import connect
-from plantlink.opcua.tags import CONTENTS, NAMINGS
+from plantlink.opcua.tags import NAMINGS
+from plantlink.opcua.tags.groups import CONTENTS
 from plantlink_simulator.plc import Profile
 from plantlink_simulator.plc.memory import LATER
 from plantlink_simulator.plc.profiles import Type

@@ -42,10 +42,9 @@ _REREAD_SHARE = 0.05  # of the time, at most
 class Monitor:
     def __init__(self, io: TagIO, patience: float, line: LineEndpoint | None = None) -> None:
         self.station_count = 0  # known once the line has been read
-        self.abilities = Abilities()
         self._io = io
         self._patience = patience
-        self.line_endpoint = line or LineEndpoint(io, {})
+        self._line = line or LineEndpoint(io, {})
         self._heartbeat: int | None = None
         self._moved_at = -float("inf")
         self._ids: list[int] = []
@@ -58,15 +57,15 @@ class Monitor:
         if self._heartbeat is None:
             await self._heartbeat_moves()
         apart: Values = {}
-        if self.line_endpoint.separate:  # first, so that its time-out does not age the heartbeat
-            with suppress(LineUnreachableError), self.line_endpoint.reached():
+        if self._line.separate:  # first, so that its time-out does not age the heartbeat
+            with suppress(LineUnreachableError), self._line.reached():
                 apart = await self._io.read_optional(_ON_THE_LINE)
         values, held = await self._steady_values()
         values |= apart
         self._note(values[_HEARTBEAT])
-        self.abilities = self._abilities(values)
+        abilities = self._abilities(values)
         self._withdrawn_id = values.get("handshake.withdrawn_id", self._withdrawn_id)
-        asks = bool(held["waiting"]) and self.abilities.withdrawal
+        asks = bool(held["waiting"]) and abilities.withdrawal
         return Status(
             running=time.monotonic() - self._moved_at < self._patience,
             revision=values.get("line.revision"),
@@ -78,7 +77,7 @@ class Monitor:
             active=held["active"],
             picture=picture(values, self.station_count),
             buttons=buttons(values, self._io.failing),
-            abilities=self.abilities,
+            abilities=abilities,
             unconfirmed=asks and values["handshake.keep"] != values["handshake.query"],
             blocked=asks and not values["handshake.confirmed"],
             withdraw_id=values.get("handshake.withdraw_id", 0),
@@ -90,11 +89,11 @@ class Monitor:
                 for name, fault in self._io.failing.items()
                 if not name.startswith(("waiting.", "active."))  # those make a table doubtful
             ),
-            line_lost=self.line_endpoint.lost,
+            line_lost=self._line.lost,
         )
 
-    async def learn_abilities(self) -> None:
-        self.abilities = self._abilities(await self._io.read_optional(_ABILITIES + _WITHDRAWAL))
+    async def read_abilities(self) -> Abilities:
+        return self._abilities(await self._io.read_optional(_ABILITIES + _WITHDRAWAL))
 
     async def require_running(self) -> None:
         """A PLC in STOP still answers and takes writes, so only a fresh heartbeat shows RUN."""
@@ -154,7 +153,7 @@ class Monitor:
     async def _values(self) -> Values:
         """One request, and more only for a needed tag that fails or a list that has grown."""
         io = self._io
-        names = _ON_THE_ROBOTS + (() if self.line_endpoint.separate else _ON_THE_LINE)
+        names = _ON_THE_ROBOTS + (() if self._line.separate else _ON_THE_LINE)
         values = await io.read_optional(names, asked := self._counts)
         if failed := [name for name in _NEEDED if name not in values]:
             values |= await io.read(failed)

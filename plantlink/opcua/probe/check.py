@@ -110,8 +110,7 @@ class _Inspection:
         findings.problems += [f for f in io.failing.values() if f not in findings.problems]
         await io.read_optional(io.bound)  # so that a gateway starts to poll them all at once
         if self._sound("handshake."):
-            await self._monitor.learn_abilities()
-            findings.abilities = self._monitor.abilities
+            findings.abilities = await self._monitor.read_abilities()
         counts = await self._counts()
         for name, mapped in self._mapped.items():
             tag, count = io.bound.get(name), counts.get(name, 1)

@@ -1,20 +1,7 @@
 """The tag map: which node holds each value, in which unit and in which shape."""
 
-from plantlink.opcua.tags.groups import COLUMNS, CONTENTS, LiveTags
 from plantlink.opcua.tags.tag import NODE, Mapped, Role, Tag
 from plantlink.opcua.tags.tag_map import NAMINGS, Naming, TagMap
 from plantlink.opcua.tags.units import Kind
 
-__all__ = [
-    "COLUMNS",
-    "CONTENTS",
-    "NAMINGS",
-    "NODE",
-    "Kind",
-    "LiveTags",
-    "Mapped",
-    "Naming",
-    "Role",
-    "Tag",
-    "TagMap",
-]
+__all__ = ["NAMINGS", "NODE", "Kind", "Mapped", "Naming", "Role", "Tag", "TagMap"]
