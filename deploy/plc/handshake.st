@@ -162,7 +162,7 @@ END_VAR
         handshake.ack_id := candidate.id;   (* last: whoever sees it also sees the answer *)
     END_IF;
 
-    (* Two tables expect their parts in different places, so a loaded line is never just switched. *)
+    (* Two tables expect their parts in different places, so a loaded line never just switches. *)
     started := waiting.id <> 0 AND run_out AND (features < 4 OR handshake.confirmed);
     IF started THEN
         active := waiting;

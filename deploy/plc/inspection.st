@@ -150,7 +150,7 @@ END_VAR
                 parts := parts + 1;
                 highest_part := MAX(highest_part, part);
             END_IF;
-            (* Distinct moves, of parts that need no more than there are rows: so none is missing. *)
+            (* Distinct moves, of parts that have no more than there are rows: none is missing. *)
             sound := part_recipe[part] = recipe AND moves <= table.count;
             IF sound THEN
                 sound := move_seen[part_offset[part] + at_step + 1] <> stamp;

@@ -57,7 +57,8 @@ END_VAR
     IF is_new THEN
         own_staged := staged;
     END_IF;
-    IF layout.recipe_count = 0 OR (revision MOD 2 = 0 AND (is_new OR revision <> own_line.revision)) THEN
+    IF layout.recipe_count = 0
+        OR (revision MOD 2 = 0 AND (is_new OR revision <> own_line.revision)) THEN
         own_line := line;
         own_line.revision := revision;      (* if an edit began meanwhile, it is copied again *)
         survey(line := own_line, layout := layout);

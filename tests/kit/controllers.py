@@ -157,7 +157,7 @@ class KitPlc(Controller):
         link.elapsed, link.unix_time = elapsed_ms, _EPOCH + machine.now_ms // 1000
         for robot, report in zip(machine.robots, link.report, strict=True):
             report.done, report.fault = robot.done, robot.fault
-            report.position, report.across = robot.position(), robot.goal.across
+            report.position, report.across = robot.position(), robot.across
         before = self.project.work
         self.main.run()
         self.most_work = max(self.most_work, self.project.work - before)

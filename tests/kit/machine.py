@@ -32,7 +32,8 @@ class Robot:
         self.station = self.order_number = self.done = self.load = 0
         self.drive = self.rail.empty
         self.clock_ms = self.leave_ms = self.end_ms = 0
-        self.enabled = self.may_lower = self.fault = False
+        self.enabled = self.may_lower = self.is_move = self.fault = False
+        self.across = self.across_goal = 0.0  # an axis of its own
         self.stuck_ms = 0  # for so long it will not get on
 
     @property
@@ -57,30 +58,43 @@ class Robot:
             self.plan(order, goal)
             if order.lift:
                 self.machine.lift(self, order)
-        elif self.busy and (goal, order.station) != (self.goal, self.station):
+        elif self.busy and (goal.position, order.station) != (self.goal.position, self.station):
             before = self.position()
             self.plan(order, goal)
             assert abs(self.position() - before) <= NEAR, "the target changed too late"
         self.load *= order.lift
+        self.across_goal = order.across
 
     def plan(self, order, goal):
         line, is_move = self.machine.line, order.done_in > 0
         self.goal, self.station = goal, order.station
         self.drive = Drive(order.speed or math.inf, order.acceleration or math.inf)
-        travel_ms = self.rail._replace(empty=self.drive).trip_ms(self.origin, goal)
+        travel_ms = self.drive.run_ms(abs(goal.position - self.origin.position))
         if line.travel:
             travel_ms = line.travel.empty_ms[(self.source or 1) - 1][order.station - 1]
         self.end_ms = self.leave_ms + travel_ms - (travel_ms > 0)  # a REAL has 7 digits
+        self.is_move = is_move
         if is_move:  # and lasts as long as the table says, which the simulator has checked
             self.end_ms = self.clock_ms + order.done_in
+
+    def across_ms(self):
+        return self.rail.across.run_ms(max(abs(self.across_goal - self.across) - NEAR / 2, 0))
+
+    def remaining_ms(self):
+        waits_ms = self.across_ms() if self.station and not self.is_move else 0
+        return max(self.end_ms - self.clock_ms, waits_ms) + self.stuck_ms
 
     def advance(self, ms):
         stuck_ms = min(self.stuck_ms, ms)
         self.stuck_ms -= stuck_ms
         self.clock_ms += (ms - stuck_ms) * self.enabled
-        if self.busy and self.enabled and not self.stuck_ms and self.clock_ms >= self.end_ms:
+        if self.enabled and (way := self.across_goal - self.across):
+            self.across += math.copysign(min(abs(way), self.rail.across.speed * ms / 1000), way)
+        if self.busy and self.enabled and not self.stuck_ms and self.remaining_ms() <= 0:
             if self.load and not self.may_lower:
                 return
+            if self.is_move:
+                self.across = self.across_goal
             self.done = self.order_number
             if self.load:
                 self.machine.lower(self)
@@ -102,8 +116,9 @@ class Machine:
 
     def next_ms(self):
         """Until an order is finished."""
-        moving = (r for r in self.robots if r.busy and r.enabled)
-        return min((r.end_ms - r.clock_ms + r.stuck_ms for r in moving), default=math.inf)
+        moving = (r for r in self.robots if r.enabled and (r.busy or r.across != r.across_goal))
+        times = (r.remaining_ms() if r.busy else r.across_ms() for r in moving)
+        return min(times, default=math.inf)
 
     def advance(self, ms):
         for rail in self.line.rails.values():
@@ -121,7 +136,7 @@ class Machine:
         if self.line.travel:
             assert robot.source == order.source
         else:
-            assert math.dist(robot.origin[1:], Place.taking(station)[1:]) <= NEAR
+            assert math.dist((robot.origin.position, robot.across), Place.taking(station)[1:]) <= NEAR
         if order.load in self.steps:
             self.dwells[order.load].append(self.now_ms - self.lying[order.source].pop(order.load))
         route, step = self.steps.get(order.load, (self.line.recipes[order.recipe - 1].route, 0))
@@ -132,7 +147,7 @@ class Machine:
         station = self.line.stations[robot.station - 1]
         route, step = self.steps[robot.load]
         assert station.name in route[step].stations
-        assert math.dist(robot.goal[1:], Place.putting(station)[1:]) <= NEAR
+        assert math.dist((robot.goal.position, robot.across), Place.putting(station)[1:]) <= NEAR
         if step < len(route) - 1:
             assert len(self.lying[robot.station]) < station.capacity, "a load onto another"
             self.lying[robot.station][robot.load] = self.now_ms

@@ -1,14 +1,19 @@
 """The generated kit runs a simulated machine as the virtual PLC runs its line."""
 
 import os
+import random
 
 import pytest
 
+from plantlink.model import Line
+from plantlink.solver import solve
+from plantlink.study.changeover import plan_change
+from plantlink.validation import move_table
 from plantlink.opcua.handshake.checksum import crc
 from tests.kit.controllers import STAY, KitPlc, VirtualPlc
 from tests.kit.machine import NEAR
 from tests.kit.tables import filling_ms, grid_of, into_itself, line_and_table
-from tests.lines import example_schedules, reference_ms
+from tests.lines import example_schedules, random_plant, reference_ms
 
 # Without it, a large line is not filled and run out again, which takes it some seconds.
 WHOLE = os.environ.get("PLANTLINK_WHOLE_SHIFTS") == "1"
@@ -16,9 +21,10 @@ OPERATOR, ROBOT_LATE, ROBOT_FAULT = 1, 2, 3
 RUNNING_OUT, CHANGEOVER = 2, 3
 
 
-def assert_agreement(line, table, story):
+def assert_agreement(line, table, story, grid_ms=None):
     """Wherever the story yields, both show the same. Gives the kit."""
-    kit, virtual = KitPlc(line, grid_of(table)), VirtualPlc(line, grid_of(table))
+    grid_ms = grid_ms or grid_of(table)
+    kit, virtual = KitPlc(line, grid_ms), VirtualPlc(line, grid_ms)
     for moment, _ in zip(story(kit, table), story(virtual, table), strict=True):
         assert kit.picture() == virtual.picture(), moment
     assert not [v for v in virtual.program.violations if v.kind not in ("too_long", "too_short")]
@@ -129,6 +135,60 @@ def waiting_tables(plc, table):
 @pytest.mark.parametrize("name", ["zinc", "mix-16x2", "loop-12x2"])
 def test_it_agrees_on_what_becomes_of_a_waiting_table(name):
     assert_agreement(*line_and_table(name), waiting_tables)
+
+
+def changed(line, rng):
+    """What a shift does to a line: a tank out of service, more parts, or a longer soak."""
+    pooled = [s.stations for r in line.recipes for s in r.route if len(line.members(s)) > 1]
+    if pooled and rng.random() < 0.4:
+        return line.with_available(rng.choice(pooled)[0], False)
+    if rng.random() < 0.3:
+        return line.with_parts(2)
+    document = line.to_document()
+    route = document.get("route") or document["recipes"][0]["route"]
+    step = rng.choice(route[1:-1] or route)
+    longer = rng.randint(3, 20)
+    step |= {key: step.get(key, 0) + longer for key in {"min", "max"} & {"min", *step}}
+    return Line.from_document(document)
+
+
+def planned_change(seed):
+    """A random plant with its table, and the solver's changeover to a changed line."""
+    rng, options = random.Random(seed), {"time_limit": 0.3, "grid_ms": 10, "threads": 1}
+    while True:
+        line = random_plant(rng, rng.randint(4, 7))
+        new_line = changed(line, rng)
+        old, new = solve(line, **options), solve(new_line, **options)
+        if old.moves and new.moves:
+            table = move_table(line, old, 10)
+            rooms = {"row_room": 16 * line.move_count, "leg_room": 16 * line.move_count}
+            change = plan_change(line, table, new_line, new, grid_ms=10, time_limit=0.5, **rooms)
+            return line, table, new_line, change.validated.table
+
+
+@pytest.mark.parametrize("seed", range(100 if WHOLE else 8))
+def test_it_agrees_through_the_solvers_changeovers_on_plants_that_use_every_rule(seed):
+    line, table, new_line, new_table = planned_change(seed)
+    steps = [step for recipe in new_line.recipes for step in recipe.route]
+
+    def story(plc, table):
+        started(plc, table)
+        plc.run(filling_ms(table) + table.cycle_ms * (seed % 3))
+        yield "full"
+        plc["line.min_dwell"] = [step.min_ms for step in steps]
+        plc["line.max_dwell"] = [-1 if step.max_ms is None else step.max_ms for step in steps]
+        plc["line.revision"] += 2
+        if new_table.transition:
+            assert plc.download(new_table) == 1
+        else:
+            started(plc, new_table)
+        for cycle in range(6):
+            plc.run(new_table.cycle_ms + 130)
+            yield f"cycle {cycle} of the change"
+        started(plc, new_table.model_copy(update={"transition": None}))
+        yield "run out, and started again"
+
+    assert_agreement(line, table, story, grid_ms=10)
 
 
 def test_skipping_idle_scans_changes_nothing():

@@ -18,6 +18,7 @@ VAR
     take_load : PlantlinkLifter;
     before : PlantlinkJob;
     job : PlantlinkJob;
+    upcoming : PlantlinkJob;
     source : INT;
     there : BOOL;
 END_VAR
@@ -30,17 +31,25 @@ VAR CONSTANT
 END_VAR
     before := state.robot[robot].job;
     job := state.robot[robot].next_job;
+    IF job.source_pool = 0 OR NOT state.robot[robot].queued THEN
+        look(robot := robot, active := active, state := state);
+        IF look.found THEN                  (* a gantry does not wait for a leg to go across *)
+            upcoming := look.job;
+            state.robot[robot].across := line.across[
+                PlantlinkSourceOf(job := upcoming, line := line, layout := layout, state := state)];
+        END_IF;
+    END_IF;
     IF NOT state.robot[robot].queued THEN
         state.robot[robot].aimed := TRUE;
-        look(robot := robot, active := active, state := state);
         IF NOT look.found OR look.leg_first THEN
             RETURN;
         END_IF;
-        job := look.job;
+        job := upcoming;
     END_IF;
 
     there := FALSE;
     IF job.source_pool > 0 THEN
+        job.station := before.station;
         source := PlantlinkSourceOf(job := job, line := line, layout := layout, state := state);
         there := source = before.station OR (line.travel[1, 1] < 0
             AND ABS(PlantlinkLiftingPosition(station := source, line := line) - before.position)
@@ -50,8 +59,8 @@ END_VAR
             before.station := source;
         END_IF;
     ELSIF state.phase <> PLACING THEN
-        there := ABS(job.position - before.position) <= SAME_PLACE
-            AND ABS(job.across - before.across) <= SAME_PLACE;
+        there := ABS(job.position - before.position) <= SAME_PLACE;
+        job.across := before.across;
     END_IF;
 
     IF job.is_move AND NOT there THEN       (* a queued move stays in the queue meanwhile *)
@@ -163,8 +172,8 @@ END_VAR
                 state.robot[robot].next_job.is_move := FALSE;
                 state.robot[robot].queued := look.found;
             ELSE
-                state.robot[robot].next_job.position := DINT_TO_REAL(active.leg_to[state.leg]) / 1000.0;
-                state.robot[robot].next_job.across := state.robot[robot].job.across;
+                state.robot[robot].next_job.position :=
+                    DINT_TO_REAL(active.leg_to[state.leg]) / 1000.0;
             END_IF;
             state.robot[robot].next_job.start := leg_start;
             state.leg := state.leg + 1;

@@ -71,7 +71,8 @@ END_VAR
     END_IF;
 END_FUNCTION
 
-(* The station in which a job's row finds its load or carrier, as far as that is settled. *)
+(* The station in which a job's row finds its load or carrier, as far as that is settled.
+   For an empty move, the member that job.station names is as good as any. *)
 FUNCTION PlantlinkSourceOf : INT
 VAR_IN_OUT
     job : PlantlinkJob;
@@ -85,6 +86,12 @@ END_VAR
     PlantlinkSourceOf := PlantlinkMember(pool := job.source_pool, needs_place := FALSE,
         line := line, layout := layout, state := state);
     IF layout.next_member[job.source_pool] > 0 THEN
+        IF job.station > 0 AND (job.at_step > 0 OR NOT state.feeding) THEN
+            IF layout.pool_of[job.station] = job.source_pool
+                AND NOT state.out_of_service[job.station] THEN
+                PlantlinkSourceOf := job.station;
+            END_IF;
+        END_IF;
         entry := PlantlinkEntryOf(slot := job.fetches, state := state);
         IF entry > 0 THEN
             IF state.load[entry].at_step = job.at_step
@@ -248,8 +255,9 @@ END_VAR
             job.across := line.across[station];
         END_IF;
         seconds := PlantlinkRunTime(job := job);
-        IF layout.across_speed[robot] > 0.0 THEN
-            seconds := MAX(seconds, ABS(job.across - job.origin_across) / layout.across_speed[robot]);
+        IF layout.across_speed[robot] > 0.0 AND layout.above[robot] + layout.below[robot] = 0 THEN
+            seconds :=
+                MAX(seconds, ABS(job.across - job.origin_across) / layout.across_speed[robot]);
         END_IF;
         job.arrival := REAL_TO_DINT(MIN(seconds, 500000.0) * 1000.0);
         IF line.travel[1, 1] >= 0 AND MIN(job.source, station) > 0
@@ -258,6 +266,9 @@ END_VAR
         END_IF;
         job.departure := 0;
         job.duration := job.arrival;
+    END_IF;
+    IF job.source_pool > 0 THEN
+        state.robot[robot].across := job.across;
     END_IF;
     state.robot[robot].job := job;
 END_FUNCTION_BLOCK
@@ -278,6 +289,7 @@ VAR
     job : PlantlinkJob;
     latest : DINT;                          (* the time of the plan that it must have reached *)
     planned : REAL;
+    position : REAL;
     lacking : REAL;
     late : BOOL;
     robot : INT;
@@ -300,7 +312,7 @@ END_VAR
             IF layout.above[robot] + layout.below[robot] > 0 THEN
                 planned := job.origin;
                 lacking := tolerance;
-                IF job.is_move AND latest >= job.start + job.arrival THEN
+                IF job.is_move AND latest > job.start + job.arrival THEN
                     planned := job.position;
                 ELSIF NOT job.is_move AND state.robot[robot].late THEN
                     (* It catches up fully, or the others would stop and go in every other scan. *)
@@ -309,9 +321,9 @@ END_VAR
                 ELSIF NOT job.is_move THEN
                     planned := PlantlinkPlanned(clock := latest, job := job);
                 END_IF;
-                late := late
-                    OR (planned > job.origin AND machine.report[robot].position < planned - lacking)
-                    OR (planned < job.origin AND machine.report[robot].position > planned + lacking);
+                position := machine.report[robot].position;
+                late := late OR (planned > job.origin AND position < planned - lacking)
+                    OR (planned < job.origin AND position > planned + lacking);
             END_IF;
         END_IF;
         state.robot[robot].late := late;

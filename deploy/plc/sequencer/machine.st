@@ -1,4 +1,4 @@
-(* Between the sequencer and your motion control. Each DINT that holds a time counts milliseconds. *)
+(* Between the sequencer and your motion control. Times are in milliseconds. *)
 
 (* What one robot is to do: lift if `lift`, go to `position`, and lower if `lower`.
    Follow it as it stands: where a pool's member is not settled yet, the target may still change. *)
@@ -7,11 +7,11 @@ STRUCT
     number : UDINT;                         (* new for each order; 0: there is none *)
     enable : BOOL;                          (* FALSE: stop where you are, and go on later *)
     lift : BOOL;                            (* a load lies at `source`, where the robot stands *)
-    lower : BOOL;                           (* with `lift`, wait above the target until it is TRUE *)
+    lower : BOOL;                           (* until it is TRUE, a load waits above the target *)
     source : INT;
     station : INT;                          (* the target; 0 if it is only a position *)
     position : REAL;
-    across : REAL;
+    across : REAL;                          (* a gantry follows it also without an order *)
     speed : REAL;                           (* as planned; 0 where the line gives none *)
     acceleration : REAL;
     leave_in : DINT;                        (* do not set off before this has run down to 0 *)
@@ -37,8 +37,8 @@ STRUCT
     unix_time : UDINT;                      (* seconds in UTC, from the real-time clock *)
     order : ARRAY[1..ROBOT_ROOM] OF PlantlinkOrder;
     report : ARRAY[1..ROBOT_ROOM] OF PlantlinkReport;
-    fresh_carriers : UDINT;                 (* counts loads that left on a carrier new to the line *)
-    spare_carriers : UDINT;                 (* counts carriers that must be taken off it *)
+    fresh_carriers : UDINT;                 (* counts carriers that the line has taken in *)
+    spare_carriers : UDINT;                 (* and those that must be taken off it *)
 END_STRUCT
 END_TYPE
 

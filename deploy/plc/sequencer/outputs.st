@@ -15,20 +15,22 @@ VAR
     robot : INT;
 END_VAR
 VAR CONSTANT
+    REHEARSING : INT := 1;
     ROBOT_LATE : INT := 2;
 END_VAR
     machine.fresh_carriers := state.fresh_carriers;
     machine.spare_carriers := state.spare_carriers;
     FOR robot := 1 TO robot_count DO
         order := blank;
+        order.enable := state.phase > REHEARSING
+            AND (state.hold = 0 OR (state.hold = ROBOT_LATE AND state.robot[robot].late));
+        order.across := state.robot[robot].across;
         IF state.robot[robot].busy THEN
             job := state.robot[robot].job;
             order.number := state.robot[robot].order_number;
-            order.enable := state.hold = 0 OR (state.hold = ROBOT_LATE AND state.robot[robot].late);
             order.source := job.source;
             order.station := job.station;
             order.position := job.position;
-            order.across := job.across;
             order.speed := job.speed;
             order.acceleration := job.acceleration;
             order.leave_in := MAX(job.start + job.departure - state.clock, 0);

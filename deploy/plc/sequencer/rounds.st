@@ -121,8 +121,8 @@ END_VAR
             state.parked_at := 0;
             FOR i := 1 TO layout.robot_count DO
                 IF state.robot[i].busy AND layout.above[i] + layout.below[i] > 0 THEN
-                    state.parked_at :=
-                        MAX(state.parked_at, state.robot[i].job.start + state.robot[i].job.duration);
+                    state.parked_at := MAX(state.parked_at,
+                        state.robot[i].job.start + state.robot[i].job.duration);
                 END_IF;
             END_FOR;
         END_IF;
@@ -154,6 +154,7 @@ END_VAR
             state.robot[i].job := blank;
             state.robot[i].job.position := machine.report[i].position;
             state.robot[i].job.across := machine.report[i].across;
+            state.robot[i].across := machine.report[i].across;
         END_FOR;
     ELSIF take_over THEN
         state.phase := CHANGING;
@@ -195,12 +196,15 @@ VAR
     job : PlantlinkJob;
     trip : PlantlinkJob;
     blank : PlantlinkJob;
+    lead : DINT;
+    scan : DINT;
     robot : INT;
 END_VAR
 VAR CONSTANT
     REHEARSING : INT := 1;
     PLACING : INT := 2;
     CYCLING : INT := 3;
+    SAME_PLACE : REAL := 0.001;
 END_VAR
     IF state.phase = REHEARSING THEN
         state.phase := PLACING;
@@ -211,13 +215,10 @@ END_VAR
             trip := blank;
             trip.station := job.station;
             trip.position := job.position;
-            trip.across := job.across;
+            trip.across := state.robot[robot].across;
             IF layout.above[robot] + layout.below[robot] > 0 THEN
+                trip.station := 0;
                 trip.position := PlantlinkPlanned(clock := state.round_length, job := job);
-                IF job.start + job.departure + REAL_TO_DINT(PlantlinkRunTime(job := job) * 1000.0)
-                    > state.round_length THEN
-                    trip.station := 0;
-                END_IF;
             END_IF;
             (* Each starts one delay after the robot ahead, so it keeps clear if that one is late. *)
             trip.start := INT_TO_DINT(layout.below[robot]) * layout.delay[robot];
@@ -231,28 +232,27 @@ END_VAR
             state.robot[robot].job.across := machine.report[robot].across;
         END_FOR;
     ELSE
-        (* One that the table has under way at the cycle's start sets off in time to arrive with it. *)
+        (* One that the table has under way as a cycle starts sets off in time to arrive with it. *)
         state.phase := CYCLING;
-        state.clock := state.round_length;
+        lead := 0;
         FOR robot := 1 TO layout.robot_count DO
             job := state.robot[robot].at_zero;
             trip := blank;
-            trip.station := job.station;
             trip.origin := state.robot[robot].job.position;
             trip.position := job.position;
-            trip.across := job.across;
             trip.speed := job.speed;
             trip.acceleration := job.acceleration;
-            trip.start := job.start + job.departure
-                + REAL_TO_DINT((PlantlinkRunTime(job := job) - PlantlinkRunTime(job := trip)) * 1000.0);
+            trip.start := job.start + job.departure + REAL_TO_DINT(
+                (PlantlinkRunTime(job := job) - PlantlinkRunTime(job := trip)) * 1000.0);
             state.robot[robot].job.start := state.round_length;
             state.robot[robot].job.duration := 0;
-            IF layout.above[robot] + layout.below[robot] > 0 AND state.robot[robot].job.station = 0
-                AND job.start + job.duration > state.round_length THEN
+            IF ABS(trip.position - trip.origin) > SAME_PLACE THEN
                 state.robot[robot].next_job := trip;
                 state.robot[robot].queued := TRUE;
-                state.clock := MIN(state.clock, trip.start);
+                lead := MAX(lead, state.round_length - trip.start);
             END_IF;
         END_FOR;
+        scan := MAX(machine.elapsed, 1);    (* so that the table's times fall on scans *)
+        state.clock := state.round_length - (lead + scan - 1) / scan * scan;
     END_IF;
 END_FUNCTION_BLOCK

@@ -39,6 +39,8 @@ VAR
     awake : BOOL;
     horizon : DINT;
     at_rest : BOOL;
+    is_due : BOOL;
+    must_aim : BOOL;
     again : BOOL;
     passes : INT;
     robot : INT;
@@ -68,15 +70,17 @@ END_VAR
             END_IF;
         END_IF;
     END_FOR;
-    watch(hold := hold, tolerance := tolerance, layout := layout, machine := machine, state := state);
+    watch(hold := hold, tolerance := tolerance, layout := layout, machine := machine,
+        state := state);
 
     again := TRUE;
     passes := 0;
     WHILE again AND passes < MOST_PASSES DO
         again := FALSE;
         passes := passes + 1;
-        state.feeding := feed AND (state.phase = CYCLING OR state.phase = CHANGING) AND (waiting.id = 0
-            OR PlantlinkChangesOver(waiting := waiting, active := active, state := state));
+        state.feeding := feed AND (state.phase = CYCLING OR state.phase = CHANGING)
+            AND (waiting.id = 0
+                OR PlantlinkChangesOver(waiting := waiting, active := active, state := state));
         clear_away(number := remove, layout := layout, active := active, state := state,
             stays := stays);
         IF state.hold <> 0 THEN
@@ -96,15 +100,20 @@ END_VAR
                 state.robot[robot].queued := FALSE;
                 state.robot[robot].aimed := TRUE;
             END_IF;
-            IF NOT state.robot[robot].busy
-                AND ((state.robot[robot].queued AND state.robot[robot].next_job.start <= state.clock)
-                OR (NOT state.robot[robot].queued AND NOT state.robot[robot].aimed
-                    AND state.phase <> STANDING AND state.phase <> PLACING)) THEN
+            is_due := state.robot[robot].queued
+                AND state.robot[robot].next_job.start <= state.clock;
+            must_aim := NOT state.robot[robot].queued AND NOT state.robot[robot].aimed
+                AND state.phase <> STANDING AND state.phase <> PLACING;
+            IF NOT state.robot[robot].busy AND (is_due OR must_aim) THEN
                 begin_job(robot := robot, line := line, layout := layout, active := active,
                     state := state, stays := stays);
                 again := again OR NOT state.robot[robot].busy OR dispatch.blocked;
             END_IF;
             at_rest := at_rest AND NOT state.robot[robot].busy AND NOT state.robot[robot].queued;
+            IF state.phase = PLACING AND layout.above[robot] + layout.below[robot] > 0 THEN
+                at_rest := at_rest
+                    AND ABS(machine.report[robot].across - state.robot[robot].across) <= tolerance;
+            END_IF;
         END_FOR;
 
         IF NOT again THEN
@@ -112,8 +121,8 @@ END_VAR
             IF state.phase = STANDING THEN
                 again := (confirmed AND waiting.id <> 0) OR (active.id <> 0 AND waiting.id = 0);
                 IF again THEN
-                    begin_round(confirmed := confirmed, line := line, layout := layout, waiting := waiting,
-                        active := active, machine := machine, state := state);
+                    begin_round(confirmed := confirmed, line := line, layout := layout,
+                        waiting := waiting, active := active, machine := machine, state := state);
                 END_IF;
             ELSIF state.phase = PARKING THEN
                 again := at_rest AND state.clock >= state.parked_at;
@@ -126,8 +135,8 @@ END_VAR
                     place(layout := layout, machine := machine, state := state);
                 END_IF;
             ELSIF state.clock >= state.round_length AND NOT dispatch.blocked THEN
-                begin_round(confirmed := confirmed, line := line, layout := layout, waiting := waiting,
-                    active := active, machine := machine, state := state);
+                begin_round(confirmed := confirmed, line := line, layout := layout,
+                    waiting := waiting, active := active, machine := machine, state := state);
             ELSE
                 again := FALSE;
             END_IF;
@@ -139,6 +148,7 @@ END_VAR
             steer(robot := robot, anew := FALSE, line := line, layout := layout, state := state);
         END_IF;
     END_FOR;
-    watch(hold := hold, tolerance := tolerance, layout := layout, machine := machine, state := state);
+    watch(hold := hold, tolerance := tolerance, layout := layout, machine := machine,
+        state := state);
     instruct(robot_count := layout.robot_count, state := state, machine := machine);
 END_FUNCTION_BLOCK

@@ -16,7 +16,7 @@ STRUCT
     across : REAL;
     speed : REAL;
     acceleration : REAL;
-    source_pool : INT;                      (* from here on: of the row that it makes or heads for *)
+    source_pool : INT;                      (* from here on, of the row it makes or heads for *)
     target_pool : INT;
     recipe : INT;
     at_step : INT;
@@ -38,6 +38,7 @@ STRUCT
     aimed : BOOL;                           (* it has looked ahead since its last job *)
     late : BOOL;
     may_lower : BOOL;
+    across : REAL;                          (* where it is to be, also between jobs *)
     order_number : UDINT;
 END_STRUCT
 END_TYPE
@@ -74,7 +75,7 @@ STRUCT
     phase : INT;                            (* see PlantlinkSequencer *)
     hold : INT;                             (* as live.hold *)
     hold_robot : INT;
-    clock : DINT;                           (* from the start of this round: a cycle or a changeover *)
+    clock : DINT;                           (* since this round began: a cycle or a changeover *)
     round_length : DINT;
     cycle : INT;                            (* counted no further than 1 *)
     parked_at : DINT;

@@ -196,7 +196,8 @@ END_VAR
                 END_IF;
             END_IF;
         ELSE                                (* the carrier was unloaded, and then loaded *)
-            i := layout.first_step[state.load[entry].recipe] + layout.moves[state.load[entry].recipe];
+            i := state.load[entry].recipe;
+            i := MIN(layout.first_step[i] + layout.moves[i], STEP_ROOM);
             least := least + PlantlinkMs(span := line.min_dwell[i]);
             earlier := earlier + state.earlier.least[i];
         END_IF;
@@ -279,7 +280,7 @@ END_VAR
     END_IF;
 END_FUNCTION_BLOCK
 
-(* Forgets the load that the operator has taken off the line, and carriers that no load will take. *)
+(* Forgets a load that the operator has taken off, and carriers that no load will take. *)
 FUNCTION_BLOCK PlantlinkRemover
 VAR_INPUT
     number : UDINT;
@@ -311,8 +312,8 @@ END_VAR
             FOR i := 1 TO MAX(active.count, state.last_row) DO
                 IF active.from_step[i] = 0 AND layout.closed[active.recipe[i]] THEN
                     (* the first slot of the round in which this row would take the carrier *)
-                    ahead := load.slot + INT_TO_DINT(active.carriers) + INT_TO_DINT(active.reload[i])
-                        - INT_TO_DINT(active.part[i]);
+                    ahead := load.slot + INT_TO_DINT(active.carriers)
+                        + INT_TO_DINT(active.reload[i]) - INT_TO_DINT(active.part[i]);
                     leaves := leaves
                         AND NOT (i >= state.row AND i <= state.last_row AND ahead = state.first_slot)
                         AND NOT (i <= active.count AND ahead >= state.next_slot
