@@ -97,7 +97,7 @@ class Plan(Value):
 
     def changes_in(self, reading: LineReading) -> str:
         """How the line now differs from the one that this was made for; empty if in nothing."""
-        changes = list(line_changes(self.read, reading.line))
+        changes = [] if self.read == reading.line else list(line_changes(self.read, reading.line))
         if reading.grid_ms != self.grid_ms:
             changes += [f"The time resolution changed from {self.grid_ms} to {reading.grid_ms} ms"]
         if not changes and reading.revision != self.revision:

@@ -18,6 +18,7 @@ async def countdown(service):
 async def test_the_line_stays_loaded_through_a_restart_of_either_side(plc, tmp_path):
     async with service_for(plc, tmp_path) as service:
         await fill(service, plc)
+        plc.advance(CYCLE_MS - 1000)  # so that no part leaves Tank 7 before the change
         plc.edit_window(*SLOWER)
         job = await approved(service, await planned(service))
         change = job.plan.changeover

@@ -6,12 +6,15 @@ from dataclasses import replace
 
 import pytest
 
-from plantlink.service import AlarmKind, Event, Fit, RefusedError, Result, State
+from plantlink.service import AlarmKind, Config, Event, Fit, RefusedError, Result, State
 from plantlink.service.controller import poller
 from plantlink.service.journal import Journal, recorder
 from plantlink.service.service import open_service
 from plantlink.web.server import _Server
-from tests.plc import serve, until
+from plantlink_simulator.plc.profiles import Type
+from tests.opcua.tables import changed_map
+from tests.opcua.test_transport import NUMBERED, NUMBERS
+from tests.plc import link_to, serve, until
 from tests.service import rig
 from tests.service.rig import ANNA, alarms, fill, given, install, planned, service_for, slow
 from tests.web.rig import open_site
@@ -206,3 +209,33 @@ async def test_bytes_that_are_no_text_do_not_block_the_journal(plc, tmp_path):
         await until(lambda: job.state is State.PROPOSED)
         await service.reject(job.entry.id, name)
         assert service.journal.records(job.entry.id)[-1].event is Event.REJECTED
+
+
+async def test_a_new_program_that_shifts_the_node_ids_gets_no_write_and_makes_no_request(tmp_path):
+    async with serve(rig.LINE, time_scale=0, profile=NUMBERED) as plc:
+        link = link_to(plc, changed_map(NUMBERS))
+        config = Config(controller=link.controller, tags=link.tags, state_dir=tmp_path)
+        for shifted in (False, True):
+            async with open_service(config, insecure=True) as service:
+                if not shifted:
+                    await until(lambda: plc.traffic.writes["hmi.heartbeat"])
+                    plc.memory["hmi.request"] = plc.memory["hmi.request_done"] = 5
+                    plc.faults.inserted_before = "hmi.request"
+                await until(lambda s=service: "program has changed" in s.snapshot().problem)
+                plc.traffic.writes.clear()
+                await rig.polled(service)
+                assert not (plc.traffic.writes or service.journal.entries())
+
+
+async def test_names_in_a_windows_code_page_and_a_changed_type_do_not_stop_it(plc, tmp_path):
+    plc.faults.encoding = "cp1252"
+    plc.memory["line.station_name"][2] = "Spüle"
+    async with service_for(plc, tmp_path, serving=True) as service:
+        plc.faults.types = dict.fromkeys(["hmi.state", "staged.lag"], Type("Int64"))
+        job = await install(service, slow())
+        await until(lambda: plc.memory["hmi.state"] == State.ACTIVE)
+        assert service.journal.plan(job.entry.id).line.stations[2].name == "Spüle"
+
+        plc.faults.statuses["staged.lag"] = "BadNotReadable"
+        job = await rig.approved(service, await planned(service, given(slow(1))))
+        assert (job.entry.result, len(plc.program.accepted)) == (Result.BAD_LINE, 1)
