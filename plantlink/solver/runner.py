@@ -1,5 +1,6 @@
 """Runs searches side by side. Stopping is checked between their steps, in Python."""
 
+import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -72,3 +73,8 @@ def run(tasks: Sequence[Task], threads: int, finished: Callable[[], bool]) -> No
                 other.result()
         finally:
             abandoned.set()
+
+
+def cores() -> int:
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1

@@ -1,7 +1,6 @@
 """`solve`: checks its arguments, and wires the problem, the searches and the result together."""
 
 import math
-import os
 import threading
 from dataclasses import replace
 from typing import get_args
@@ -15,6 +14,7 @@ from plantlink.solver.network.events import Timetable
 from plantlink.solver.network.schedules import to_schedule
 from plantlink.solver.network.timing import tightened
 from plantlink.solver.progress import Clock, Listener
+from plantlink.solver.runner import cores
 from plantlink.solver.takt import widest_at_takt
 from plantlink.solver.warm_up import warm_up
 
@@ -46,7 +46,7 @@ def solve(
     _check(time_limit, method, generations, cycle_ms, grid_ms)
     warm_up(progress, method, line)
     clock = Clock(time_limit, stop, progress)
-    options = Options(method, seed, generations, threads or _cores())
+    options = Options(method, seed, generations, threads or cores())
     hunt = Hunt(line, grid_ms, options, clock, [start_from] if start_from else [])
     takt = None if cycle_ms is None else cycle_ms // grid_ms
     if (times := math.gcd(*(recipe.parts for recipe in line.recipes))) > 1:
@@ -122,8 +122,3 @@ def _check(
             f"the cycle time {format_seconds(cycle_ms)} s is not a multiple of the controller's "
             f"resolution, {format_seconds(grid_ms)} s"
         )
-
-
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1

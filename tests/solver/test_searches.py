@@ -12,6 +12,7 @@ from plantlink.solver import solve
 from plantlink.solver.kernel import NEVER
 from plantlink.solver.learning.ranges import LearningSearch, OpenRanges
 from plantlink.solver.methods import Options, tour_tasks
+from plantlink.solver.network.building import build_network
 from plantlink.solver.tour.bounds import lower_bound
 from plantlink.solver.tour.insertion import InsertionSearch
 from plantlink.solver.tour.learning.band import Band
@@ -93,7 +94,8 @@ def test_every_search_offers_only_true_cycles_and_bounds():
     """The heuristics never get a turn on small lines, so each is stepped by hand."""
     for seed in range(LINES // 4 if COMPILED else 1):
         rng = random.Random(seed)
-        problem = build_problem(random_line(rng, moves=rng.randint(2, 8)))
+        line = random_line(rng, moves=rng.randint(2, 8))
+        problem = build_problem(line)
         truth = prove(problem, InsertionSearch)
         best = new_best(problem)
         offer, timing = best.offer, new_timing(problem)

@@ -1,4 +1,4 @@
-"""Q-bits: an individual's beliefs about each move. One is an angle, and 1 with odds sin(angle) ** 2.
+"""Q-bits: an individual's beliefs. Each is an angle, and 1 with odds sin(angle) ** 2.
 
 A move has three: whether its part has had a long stay, and whether its robot is the one above, or
 the one below, the robot in whose zone it lies.

@@ -21,6 +21,8 @@ CROSSOVER_RATE = 0.2
 MUTATION_RATE = 0.5
 LEAST_STEP, MOST_STEP = 0.002, 0.1  # by which an offspring's trial cycle is the shorter
 
+Conception = tuple[float, Timetable | None, Ints]  # a trial cycle, a parent, moves to place anew
+
 
 class Hqea:
     """Endless if `generations` is None. Alone, its result depends on that and `seed` only."""
@@ -44,33 +46,42 @@ class Hqea:
         return next(self._steps, False)
 
     def _evolve(self, generations: int | None) -> Iterator[bool]:
-        best, timetables = self._best, self.timetables
         for _ in count() if generations is None else range(generations):
             for index, qbits in enumerate(self.qbits):
-                if timetables[index] and all(t.cycle > best.cycle for t in timetables if t):
-                    timetables[index] = best.candidate  # another search has found it
                 wishes = qbits.observe(self._random)
-                cycle, parent, anew = self._conceive(timetables[index])
-                cycle = max(int(cycle), best.lower_bound)
+                cycle, parent, anew = self._conceive(index)
+                cycle = max(int(cycle), self._best.lower_bound)
                 child = yield from self._nursery.decode(cycle, wishes, parent, anew)
-                if child:
-                    best.offer(*child)
-                    if all(t.cycle != child.cycle for t in timetables if t):  # twins breed twins
-                        timetables[index] = child
-                if (leader := best.candidate) and not (child and child.cycle <= leader.cycle):
-                    qbits.rotate(wishes, leader)
+                if better := self._admit(index, child):
+                    qbits.rotate(wishes, better)
 
-    def _conceive(self, own: Timetable | None) -> tuple[float, Timetable | None, Ints]:
-        """A trial cycle, a parent, and the moves that are not to be placed as in the parent."""
-        network, random, best = self._network, self._random, self._best
-        if own is None or random.random() < FRESH_RATE:
-            low = max(best.lower_bound, 1)
-            high = max(min(own.cycle if own else best.limit, 1.3 * best.limit), low)
-            share = random.random() ** 2 * 0.7 if own or best.cycle < 5 * low else random.random()
-            return high * (low / high) ** share, None, np.arange(network.moves, dtype=np.int64)
-        cycle = own.cycle * (1 - LEAST_STEP * (MOST_STEP / LEAST_STEP) ** random.random())
+    def _conceive(self, index: int) -> Conception:
+        random, best, timetables = self._random, self._best, self.timetables
+        if timetables[index] and all(t.cycle > best.cycle for t in timetables if t):
+            timetables[index] = best.candidate  # another search has found it
+        own = timetables[index]
+        if own and random.random() > FRESH_RATE:
+            step = LEAST_STEP * (MOST_STEP / LEAST_STEP) ** random.random()
+            return self._breed(own.cycle * (1 - step), own, MUTATION_RATE)
+        low = max(best.lower_bound, 1)
+        high = max(min(own.cycle if own else best.limit, 1.3 * best.limit), low)
+        share = random.random() ** 2 * 0.7 if own or best.cycle < 5 * low else random.random()
+        return self._breed(high * (low / high) ** share, None, 0)
+
+    def _breed(self, cycle: float, own: Timetable | None, mutation_rate: float) -> Conception:
+        network, random = self._network, self._random
+        if own is None:
+            return cycle, None, np.arange(network.moves, dtype=np.int64)
         mate = self.timetables[random.integers(len(self.timetables))]
         if mate and mate is not own and random.random() < CROSSOVER_RATE:
             return cycle, crossover(network, own, mate, random), ints(0)
-        mutated = random.random() < MUTATION_RATE
+        mutated = random.random() < mutation_rate
         return cycle, own, mutation(network, own, random) if mutated else ints(0)
+
+    def _admit(self, index: int, child: Timetable | None) -> Timetable | None:
+        """Keep an offspring if it is of use. Returns a better one to learn from, if any."""
+        if child:
+            self._best.offer(*child)
+            if all(t.cycle != child.cycle for t in self.timetables if t):  # twins breed twins
+                self.timetables[index] = child
+        return None if child and child.cycle <= self._best.cycle else self._best.candidate
