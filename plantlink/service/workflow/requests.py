@@ -176,10 +176,9 @@ class Requests:
         await self._keep_current()
         await self._proposal(entry_id)
         plan, message = job.plan, f"Approved by {who}."
-        if plan and plan.table and plan.changeover and self.tables.active:
-            now = await asyncio.to_thread(
-                foretell, plan.line, plan.table, self.tables.active, status
-            )
+        active = self.tables.active
+        if plan and plan.table and plan.changeover and active and not active.fits:
+            now = await asyncio.to_thread(foretell, plan.line, plan.table, active, status)
             resumes = {"resumes_ms": plan.changeover.resumes_ms}
             if now.parts_at_risk != plan.changeover.parts_at_risk:  # the line has moved on
                 message += f" Parts that cannot be saved by now: {now.parts_at_risk}."
