@@ -3,7 +3,9 @@
 import json
 
 import pytest
+from typer.testing import CliRunner
 
+from plantlink.cli import build_app
 from plantlink.errors import InputError
 from plantlink.service import Order, Result, Shift, ShiftChange, State
 from plantlink.service.controller.outside_schedules import named, schedule_of
@@ -130,3 +132,19 @@ async def test_two_robots_go_from_the_plc_to_a_running_table(tmp_path):
         assert job.plan.table.legs
         assert plc.snapshot().good > 10
         rig.assert_truthful(plc, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--mix", "Thin"], "RECIPE=PARTS"),
+        (["--mix", "Thin=-1"], "RECIPE=PARTS"),
+        (["--takt", "0"], "--takt: must be above 0"),
+        (["--takt", "9:00", "--cycle-time", "600"], "takes no --cycle-time"),
+        (["--parts", "2", "--schedule", "1"], "its own mix"),
+    ],
+)
+def test_bad_options_are_named_before_anything_is_asked(tmp_path, options, cause):
+    command = ["reschedule", "--state-dir", str(tmp_path), *options]
+    with pytest.raises(InputError, match=cause):
+        CliRunner().invoke(build_app(), command, catch_exceptions=False)

@@ -8,6 +8,7 @@ import structlog
 
 from plantlink.errors import PlantlinkError
 from plantlink.opcua import Buttons, ConnectionLostError, Display
+from plantlink.service.entry import Entry
 from plantlink.service.faults import RefusedError, fault_result
 from plantlink.service.snapshot import Snapshot
 from plantlink.service.states import Result, State
@@ -23,7 +24,7 @@ class Hmi:
         self.warnings: dict[str, str] = {}
         self._requests, self._poller, self._snapshot = requests, requests.poller, snapshot
         self._unconfirmed = Buttons()  # dealt with, but the HMI may not know yet
-        self._ticket = (0, 0)  # an entry, and the HMI's number for its proposal
+        self._ticket: tuple[Entry | None, int] = (None, 0)  # a proposal, and its number there
 
     async def read_buttons(self) -> None:
         controller, status = self._poller.controller, self._poller.status
@@ -64,17 +65,18 @@ class Hmi:
                 await self._requests.approve(self._entry_of(now.approve), _OPERATOR)
 
     def _entry_of(self, number: int) -> int:
-        if number != self._ticket[1]:
+        entry, shown = self._ticket
+        if entry is None or number != shown:
             raise RefusedError(f"The HMI names proposal {number}, which is not the pending one.")
-        return self._ticket[0]
+        return entry.id
 
     def _display(self) -> Display:
         snapshot = self._snapshot()
         entry = snapshot.entry
         proposal = entry if snapshot.state is State.PROPOSED else None
-        if proposal and proposal.id != self._ticket[0]:
+        if proposal and proposal != self._ticket[0]:  # also one that was worked out again
             # Not the entry's id: a service with another journal would offer the same numbers.
-            self._ticket = proposal.id, 1 + secrets.randbelow(2**31 - 1)
+            self._ticket = proposal, 1 + secrets.randbelow(2**31 - 1)
         result = entry.result if entry else Result.NONE
         if self._poller.fault:
             result = fault_result(self._poller.fault)

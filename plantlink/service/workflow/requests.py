@@ -134,9 +134,9 @@ class Requests:
         if approver and job.state is State.PROPOSED:
             try:
                 await self.approve(job.entry.id, approver)
-            except RefusedError as refusal:
+            except RefusedError:
                 if job.state is State.PROPOSED:
-                    raise refusal from None
+                    raise
         self._explain_later(job)
 
     def _start(self, job: Job, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
@@ -144,7 +144,8 @@ class Requests:
 
         async def fail(error: Exception) -> None:
             refusal = refusal_for(error)
-            await self.recorder.note(job, Event[refusal.result.name], str(refusal))
+            result = Result.INTERRUPTED if refusal.result is Result.REJECTED else refusal.result
+            await self.recorder.note(job, Event[result.name], str(refusal))
 
         return self._tasks.start(work, fail)
 
