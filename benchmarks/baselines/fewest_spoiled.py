@@ -27,7 +27,7 @@ def fewest_spoiled(old_line: Line, old: MoveTable, line: Line, seconds: float = 
     names = [recipe.name for recipe in line.recipes]
     transfers = {(names.index(t.recipe.name) + 1, t.step): t for t in line.transfers}
     cycles = max(row.lag for row in old.rows) + 2
-    horizon = 4 * cycles * old.cycle_ms + sum(t.min_ms for t in line.transfers) * cycles
+    horizon = 3 * cycles * old.cycle_ms  # three times what the old table needs
     routes = defaultdict(list)
     for cycle in range(-cycles, 0):
         for row in sorted(old.rows, key=lambda row: row.step):
@@ -38,7 +38,9 @@ def fewest_spoiled(old_line: Line, old: MoveTable, line: Line, seconds: float = 
                 robots = {robot: model.new_bool_var("") for robot in transfer.robots}
                 model.add_exactly_one(robots.values())
                 move = _Move(transfer, model.new_int_var(0, horizon, ""), robots, past=False)
+                model.add_hint(move.start, start + row.start_ms)
                 for robot, chosen in robots.items():
+                    model.add_hint(chosen, robot == row.robot - 1)
                     earliest = _earliest_ms(line, old, transfers, robot, transfer)
                     model.add(move.start >= earliest).only_enforce_if(chosen)
             routes[cycle, row.part, row.recipe].append(move)
@@ -71,6 +73,7 @@ def fewest_spoiled(old_line: Line, old: MoveTable, line: Line, seconds: float = 
     model.minimize(sum(spoiled))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.linearization_level = 0
     return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
 
 

@@ -14,7 +14,7 @@ from plantlink.errors import ControllerError, PlantlinkError
 
 COMMANDS = {
     "Try it": ("demo", "simulate"),
-    "Study a line": ("init", "solve", "validate", "explain", "tradeoff", "convert"),
+    "Study a line": ("init", "solve", "validate", "changeover", "explain", "tradeoff", "convert"),
     "Run a line": ("serve", "reschedule", "approve", "reject", "withdraw", "history"),
     "Commission": ("plc-kit", "probe", "certificate", "user"),
 }

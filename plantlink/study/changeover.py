@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from plantlink.errors import InputError
 from plantlink.model import Line, MoveTable, Schedule
@@ -102,17 +101,15 @@ def _equally_short(
 ) -> Iterator[Schedule]:
     from plantlink.solver import solve
 
-    seen, cycle_ms = {schedule.moves}, schedule.cycle_ms or 0
+    seen, cycle_ms, line = {schedule.moves}, schedule.cycle_ms or 0, line.with_mix_of(schedule)
     for seed in range(1, _RIVALS + 1):
-        if (left := deadline - time.monotonic()) <= 0 or (stop and stop.is_set()):
+        limit = min((deadline - time.monotonic()) / 2, 2 * schedule.solve_time + 0.1)
+        if limit <= 0 or (stop and stop.is_set()):
             return
-        options: dict[str, Any] = {
-            "seed": seed,
-            "time_limit": left / 2,
-            "stop": stop,
-            "grid_ms": grid_ms,
-        }
-        rival = solve(line.with_mix_of(schedule), at_least_ms=cycle_ms, **options)
-        if rival.cycle_ms == cycle_ms and rival.moves not in seen:
-            seen.add(rival.moves)
-            yield schedule.model_copy(update={"moves": rival.moves, "legs": rival.legs})
+        rival = solve(
+            line, time_limit=limit, seed=seed, grid_ms=grid_ms, at_least_ms=cycle_ms, stop=stop
+        )
+        if rival.cycle_ms != cycle_ms or rival.moves in seen:
+            return  # the shortest cycle mostly has just one schedule
+        seen.add(rival.moves)
+        yield schedule.model_copy(update={"moves": rival.moves, "legs": rival.legs})

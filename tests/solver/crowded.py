@@ -5,14 +5,14 @@ from itertools import accumulate
 from plantlink.model import Line, Move, Schedule
 
 
-def crowded_line(rng, robots, stations, pools_too=True):
+def crowded_line(rng, robots, stations):
     drive = {"speed": rng.choice([0.3, 0.5, 0.7]), "delay": rng.choice([0, 0, 0.4, 1])}
     if rng.random() < 0.8:
         drive["acceleration"] = rng.choice([0.1, 0.25, 0.6])
     positions = accumulate(rng.choice([1, 1, 1.5, 2]) for _ in range(stations))
     names, pools = [f"S{k}" for k in range(stations)], []
     while names:
-        size = rng.choice([1] * 6 + [2, 3]) if pools_too else 1
+        size = rng.choice([1] * 6 + [2, 3])
         pools.append(names[:size])
         del names[:size]
     out = [pool for pool in pools[1:] if rng.random() < rng.choice([0.5, 1])]

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from plantlink.model import Line
+from plantlink.model import Line, Row
 from plantlink.solver.changeover.jobs import ORIGIN, RESUME, Job, Situation, depth
 from plantlink.solver.changeover.robots import Outset, Separations
 from plantlink.solver.changeover.stays import Edge, Stay, in_turn, resources, routes_of, start
@@ -66,15 +66,18 @@ class Problem:
         release_ms = min(self.outset.release_ms(job, robot) for robot in robots)
         return Edge(ORIGIN, job.node, release_ms - job.offset_ms)
 
+    def new_row(self, job: Job) -> Row | None:
+        """The row by which the new table would make a job, had it fed the load itself."""
+        rows = self.situation.new_rows.get((job.row.recipe, job.row.step), ())
+        part = job.load % self.situation.table.parts
+        return min(rows, key=lambda row: abs(row.part - part), default=None)
+
     def _aim_ms(self, job: Job) -> int:
-        """When the new table would make a job, from RESUME, had it fed the load itself."""
+        """And when, from RESUME."""
         table = self.situation.table
-        cycle, part = divmod(job.load - self.fed, table.parts)
-        rows = self.situation.new_rows.get((job.row.recipe, job.row.step))
-        if not rows:
+        if not (row := self.new_row(job)):
             return job.planned_ms - self.fed_ms
-        row = min(rows, key=lambda row: abs(row.part - part))
-        cycles = cycle + row.lag + (part - row.part) / table.parts
+        cycles = (job.load - self.fed - row.part) / table.parts + row.lag
         return round(cycles * table.cycle_ms) + row.start_ms
 
     def _releases(self) -> Iterator[Edge]:

@@ -4,7 +4,6 @@ import math
 import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
@@ -14,14 +13,9 @@ from plantlink.solver.changeover.saving import Saving
 from plantlink.solver.changeover.search import Manner, Search, Solution, State
 from plantlink.solver.changeover.stays import Edge
 
-_FIRST_BOUNDS = (
-    (0.5, -math.inf),
-    (0.3, math.inf),
-    (0.8, math.inf),
-    (1.6, math.inf),
-)  # parts lost, and cycles left open
+_FIRST_BOUNDS = (0.3, 0.7, 1.7, 2.7, 3.7)  # parts lost, for the searches that come first
 _EFFORT = 20  # dead ends in one search, at first
-_PATIENCE = 3  # searches in vain before one more cycle is retimed
+_PATIENCE = 6  # searches in vain before one more cycle is retimed
 _CLOSE = 0.001  # of a part: a smaller gain is not looked for
 
 
@@ -33,53 +27,50 @@ class _Stage:
     root: State | None
     hopeless_ms: float = -1  # no loss up to this is possible
 
+    @classmethod
+    def of(cls, saving: Saving, search: Search, most_ms: float = math.inf) -> "_Stage":
+        edges = [_losing(search.problem, most_ms), *search.problem.edges, *saving.edges]
+        return cls(search, search.narrowed(search.blank, edges))
+
     def losing(self, most_ms: float) -> State | None:
-        bound = Edge(RESUME, ORIGIN, -int(most_ms) - self.search.problem.fed_ms)
-        return self.root and self.search.narrowed(self.root, [bound])
+        edges = [_losing(self.search.problem, most_ms)]
+        return self.root and self.search.narrowed(self.root, edges)
+
+
+def _losing(problem: Problem, most_ms: float) -> Edge:
+    return Edge(RESUME, ORIGIN, -most_ms - problem.fed_ms)
 
 
 def ever_sooner(
     saving: Saving, searches: Iterator[Search], late: Callable[[], bool]
 ) -> Iterator[tuple[Problem, Solution]]:
-    """Ever better solutions. The first, and a first try at a better one, even if it is `late`."""
+    """Ever better solutions. The first is far off, so a second is sought even if it is `late`."""
     table, chance = saving.search.problem.situation.table, random.Random(0)
     part_ms = table.cycle_ms / table.parts
-    stages = [_stage(saving, next(searches), None)]
-    if not (best := _after(saving, stages[0])):
+    stages = [_Stage.of(saving, next(searches))]
+    if not (found := _after(saving, stages[0])):
         return
-    yield stages[0].search.problem, best
-    best_ms, in_vain = best.times_ms[RESUME], 0
-    for tries in count():
-        worth_ms = best_ms - _CLOSE * part_ms
-        if worth_ms < 0 or in_vain > _PATIENCE * (4 + 12 * best_ms / part_ms):
+    yield stages[0].search.problem, found
+    best_ms, in_vain = found.times_ms[RESUME], 0
+    first = _first_tries(stages[0].search.problem)
+    while (worth_ms := best_ms - _CLOSE * part_ms) > 0:
+        if first and first[0][0] < worth_ms:
+            stage, (bound_ms, manner) = stages[0], first.pop(0)
+        elif late() or in_vain > _PATIENCE * (2 + 5 * best_ms / part_ms):
             return
-        if tries >= len(_FIRST_BOUNDS) and late():
-            return
-        hopeful = [stage for stage in stages if stage.hopeless_ms < worth_ms]
-        if not hopeful or in_vain >= 2 * _PATIENCE * len(stages):
-            if search := next(searches, None):
-                stages.append(_stage(saving, search, worth_ms))
-                hopeful.append(stages[-1])
-            elif not hopeful:
-                return
-        stage = chance.choice([*hopeful, hopeful[-1]])
-        search, low_ms = stage.search, max(0, stage.hopeless_ms)
-        if tries < len(_FIRST_BOUNDS):
-            parts, cycles = _FIRST_BOUNDS[tries]
-            bound_ms = min(worth_ms, parts * part_ms)
-            manner = _towards_new(search.problem, bound_ms / 2, 0)
-            manner = manner._replace(open_ms=cycles * table.cycle_ms)
         else:
+            hopeful = [stage for stage in stages if stage.hopeless_ms < worth_ms]
+            if not hopeful or in_vain >= _PATIENCE * len(stages):
+                if search := next(searches, None):
+                    stages.append(_Stage.of(saving, search, worth_ms))
+                    hopeful.append(stages[-1])
+                elif not hopeful:
+                    return
+            stage = chance.choice([*hopeful, hopeful[-1]])
+            low_ms, stage.search.halted = max(0, stage.hopeless_ms), late
             bound_ms = min(worth_ms, low_ms + (worth_ms - low_ms) * 1.3 * chance.random())
-            turn_ms = chance.choice((0, 0, chance.uniform(0, 3) * table.cycle_ms))
-            manner = _towards_new(search.problem, bound_ms * chance.random(), turn_ms)
-            width_ms = search.problem.fed_ms + bound_ms + chance.uniform(1, 4) * table.cycle_ms
-            manner = manner._replace(
-                first=chance.choice(("narrowest", "narrowest", "widest")),
-                open_ms=chance.choice((math.inf, width_ms)),
-            )
-        search.gave_up = False
-        search.halted = late if tries >= len(_FIRST_BOUNDS) else search.halted
+            manner = _any_manner(stage.search.problem, bound_ms, chance)
+        search, search.gave_up = stage.search, False
         if found := search.solve(stage.losing(bound_ms), _EFFORT + in_vain, manner):
             best_ms = found.times_ms[RESUME] - search.problem.fed_ms
             for stage in stages:
@@ -91,26 +82,42 @@ def ever_sooner(
                 stage.hopeless_ms = max(stage.hopeless_ms, bound_ms)
 
 
-def _stage(saving: Saving, search: Search, most_ms: float | None) -> _Stage:
-    problem = search.problem
-    bound = [] if most_ms is None else [Edge(RESUME, ORIGIN, -int(most_ms) - problem.fed_ms)]
-    return _Stage(search, search.narrowed(search.blank, [*bound, *problem.edges, *saving.edges]))
+def _first_tries(problem: Problem) -> list[tuple[float, Manner]]:
+    """The new table's own order as it is; then its guidance, with an ever wider gap."""
+    table = problem.situation.table
+    bounds_ms = [parts * table.cycle_ms / table.parts for parts in _FIRST_BOUNDS]
+    as_it_is = _towards_new(problem, 0, 0)._replace(open_ms=-math.inf)
+    return [(bounds_ms[0], as_it_is), *((ms, _towards_new(problem, ms, 0)) for ms in bounds_ms)]
+
+
+def _any_manner(problem: Problem, bound_ms: float, chance: random.Random) -> Manner:
+    cycle_ms = problem.situation.table.cycle_ms
+    lost_ms = max(0, bound_ms + chance.uniform(-0.7, 0.3) * cycle_ms)
+    turn_ms = chance.choice((0, 0, chance.uniform(0, 3), chance.uniform(0, 9))) * cycle_ms
+    open_ms = problem.fed_ms + bound_ms + chance.uniform(1, 4) * cycle_ms
+    return _towards_new(problem, lost_ms, turn_ms)._replace(
+        first=chance.choice(("narrowest", "narrowest", "widest")),
+        open_ms=chance.choice((math.inf, math.inf, open_ms)),
+    )
 
 
 def _towards_new(problem: Problem, lost_ms: float, turn_ms: float) -> Manner:
-    """Guided by the new table, and before `turn_ms` ever more by the old one."""
+    """Guided by the new table, and before `turn_ms` ever more by the old one.
+
+    Whole cycles that are lost make a gap behind the parts in the line.
+    """
     situation = problem.situation
     guide_ms, robots = np.zeros(problem.nodes), [job.robots[0] for job in problem.jobs]
     guide_ms[RESUME] = problem.fed_ms + lost_ms
+    gap_ms = lost_ms - lost_ms % situation.table.cycle_ms
     for index, aim_ms in problem.aims_ms.items():
         job = problem.jobs[index]
-        guide_ms[job.node] = guide_ms[RESUME] + aim_ms
+        guide_ms[job.node] = guide_ms[RESUME] + aim_ms - gap_ms * (job.load < 0)
         if job.load < 0 and job.planned_ms < turn_ms:
             share = job.planned_ms / turn_ms
             guide_ms[job.node] = share * guide_ms[job.node] + (1 - share) * job.planned_ms
-        elif rows := situation.new_rows.get((job.row.recipe, job.row.step)):
-            part = job.load % situation.table.parts
-            robots[index] = min(rows, key=lambda row: abs(row.part - part)).robot - 1
+        elif row := problem.new_row(job):
+            robots[index] = row.robot - 1
     return Manner(guide_ms, robots)
 
 

@@ -143,7 +143,9 @@ def _legs(problem: Problem, rail: Rail, timed: Sequence[Timed], end_ms: int) -> 
             (robot, stint)
             for robot, track in zip(rail.robots, tracks, strict=True)
             for stint in track.history()
-            if 0 <= stint.start_ms < end_ms and not stint.is_claim and stint.free_ms > stint.start_ms
+            if 0 <= stint.start_ms < end_ms
+            and not stint.is_claim
+            and stint.free_ms > stint.start_ms
         ]
         late = any(
             s.cause is not None and s.start_ms >= end_ms for t in tracks for s in t.history()

@@ -6,6 +6,7 @@ an edge is measured outwards: side * position.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -109,9 +110,14 @@ class Traffic:
         for side in SIDES:
             if not 0 <= robot + side < len(tracks):
                 continue
-            theirs = list(self._pieces(tracks[robot + side], -side, since_ms))
+            theirs = deque(self._pieces(tracks[robot + side], -side, since_ms))
             for own in self._pieces(tracks[robot], side, since_ms):
+                # Pieces come latest first, but for an overlap of up to the delay.
+                while theirs and theirs[0].begin_ms > own.end_ms + self.rail.delay_ms:
+                    theirs.popleft()
                 for other in theirs:
+                    if other.end_ms + self.rail.delay_ms < own.begin_ms:
+                        break
                     if -max(other[2:]) - max(own[2:]) >= least:
                         continue
                     begin_ms = max(own.begin_ms, other.begin_ms, since_ms)
