@@ -93,6 +93,8 @@ def test_minutes_that_are_stated_elsewhere(tmp_path, suffix, head):
         sheet(f"{AT}Min;;Max;", ("3;min;5;min", "30;s;1;min", "600;s;0,2;h")),
         sheet(f"Speed;60;m/min\n{AT}Min;Max"),
         sheet(f"Speed;60;m/min\nLift time;0,1;min\n{AT}Min;Max"),
+        sheet(f"{AT}Min;Max;Size", [f"{times};M" for times in SECONDS]),
+        sheet(f"{AT}Size;Unit;Min (s);Max (s)", [f"2;m;{times}" for times in SECONDS]),
         sheet(f"Customer;ACME;Author;Bob\n{AT}Min;Max"),
         sheet(f"Revision;3;Date;2024-05-01\nMax load;500 kg\nCycle time;300 s\n{AT}Min;Max"),
         sheet(foot="Total time;;810;1080\n\nChange the rinse water every 8 h"),
@@ -109,7 +111,7 @@ def test_minutes_that_are_stated_elsewhere(tmp_path, suffix, head):
             [f"40;60;{times}" for times in SECONDS],
         ),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_what_stands_beside_the_times(tmp_path, suffix, text):
     assert windows(read(write(tmp_path, suffix, text))[0]) == WINDOWS
@@ -226,6 +228,7 @@ def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suff
         sheet(f"{AT}Min (s);Uiterlijk"),
         sheet(f"{AT}Min (s);Limit"),
         sheet(f"{AT}Min (s);Max (see note)"),
+        sheet(f"{AT}Min;Max;Unit", [f"{times};g/l" for times in SECONDS]),
         sheet(f"{AT}Lyhin (s);Pisin (s)"),
         sheet(f"{AT}min", ("3", "1", "10")),
         sheet(f"{AT}Treatment (min)", ("3", "1", "40")),
@@ -250,7 +253,7 @@ def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suff
         sheet(f"{AT}Min;Max", ("3;5 min", *SECONDS[1:])),
         sheet(f"{AT}Min;Max", ("3-5 min;400", *SECONDS[1:])),
     ],
-    ids=range(26),
+    ids=range(27),
 )
 def test_a_time_is_never_guessed(tmp_path, suffix, text):
     assert re.search(r"row \d+, column [A-Z]", faults(write(tmp_path, suffix, text))[0])

@@ -38,7 +38,8 @@ def summary(layouts: list[Layout], settings: Settings, line: Line, unit: str) ->
 
 
 def _shown(table: Table) -> list[str]:
-    return sorted(table.columns.keys() - {"process"}, key=table.columns.__getitem__)
+    keys = [key for key in table.columns if key != "process" and any(table.cells(key))]
+    return sorted(keys, key=table.columns.__getitem__)
 
 
 def _column(table: Table, key: str, length_unit: str) -> str:

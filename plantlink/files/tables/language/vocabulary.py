@@ -31,6 +31,7 @@ TOKEN = re.compile(
     "|".join([*(w for w in _KNOWN if re.match(f"[{_HAN}]", w)), f"[{_HAN}]", rf"[^\W_{_HAN}]+"])
 )
 _PHRASE = re.compile(rf"\b(?:{'|'.join(w.replace('_', ' ') for w in _KNOWN if '_' in w)})\b")
+# Each of these reads as the word "celsius": a unit of something else.
 _OTHER_UNIT = re.compile(
     r"° ?[cf]\b|\boc\b|[(\[][acfvl][)\]]|克/升"
     r"|\b(?:m?g|m?l|mol|oz|a|u|1|μm|um|m3|[mμ]s) ?/ ?(?:l|gal|dm2?|ft2?|cm|min|h)\b"

@@ -93,7 +93,9 @@ def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Head
     if heading.given:
         return heading
     if heading.key in ("", "unit"):
-        if cells and (any if heading.key else all)(is_unit(cell.text) for cell in cells):
+        units = (is_unit(cell.text) or "celsius" in words(cell.text) for cell in cells)
+        is_code = column in headings and all(len(cell.text) < 2 for cell in cells)  # S, M or H
+        if any(units) if heading.key else cells and not is_code and all(units):
             return Heading("unit")
         no_times = not any(other.key in SOAK for other in headings.values())
         if no_times and cells and column in headings and all(map(unit_shown, cells)):
@@ -142,9 +144,9 @@ def _apply_unit_columns(table: Table, found: dict[int, Heading]) -> None:
             while found.get(at, Heading()).key in family:
                 for row in table.rows.values():
                     if at in row and column in row and not row[at].unit:
-                        row[at] = row[at]._replace(unit=" ".join(words(row[column].text)))
+                        row[at] = row[at]._replace(unit=row[column].text.lower().strip("()[]"))
                 at += way
-            if family or key == "other":
+            if family or key in NO_KEYS:
                 break
         if any(unit_shown(Cell(0, 0, "1", c.text)) not in ("", "s") for c in table.column(column)):
             doubt = f"but column {letters(column)} names one"
@@ -168,19 +170,12 @@ def _account_for_the_rest(
         elif heading.key:
             is_odd = False
         else:
-            follows_time = (
-                not is_headed and column - before < 3 and found.get(before, heading).key in TIMES
-            )
-            has_units = is_headed and any(unit_shown(it) or rate_in(it.text) for it in cells)
-            may_be_max = is_headed and before in soak and "max" not in keys
-            has_lists = "station" in heading.senses and any(
-                re.match(r"\d+ ?[/+,] ?\d", it.text) for it in cells
-            )
-            is_odd = (
-                has_units
-                or has_lists
-                or (any(map(looks_numeric, cells)) and (follows_time or may_be_max))
-            )
+            is_next = found.get(before, heading).key in TIMES and column - before < 3
+            may_be_max = before in soak and "max" not in keys if is_headed else is_next
+            is_odd = may_be_max and any(map(looks_numeric, cells))
+            for cell in cells if is_headed else ():
+                is_pool = "station" in heading.senses and re.match(r"\d+ ?[/+,] ?\d", cell.text)
+                is_odd |= bool(is_pool or unit_shown(cell) or rate_in(cell.text))
         if is_odd:
             meaning = "lift" if table.kind == "stations" else "max" if soak else "min"
             meaning = "capacity" if "many" in heading.senses else meaning
