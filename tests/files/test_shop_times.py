@@ -95,6 +95,8 @@ def test_minutes_that_are_stated_elsewhere(tmp_path, suffix, head):
         sheet(f"Speed;60;m/min\nLift time;0,1;min\n{AT}Min;Max"),
         sheet(f"{AT}Min;Max;Size", [f"{times};M" for times in SECONDS]),
         sheet(f"{AT}Size;Unit;Min (s);Max (s)", [f"2;m;{times}" for times in SECONDS]),
+        sheet(f"Transport line 4\n;;Sollwerte;<\n{AT}Min;Max"),
+        sheet(f"{AT}Min;Max;I max (A);Rate (µm/min)", [f"{times};300;1" for times in SECONDS]),
         sheet(f"Customer;ACME;Author;Bob\n{AT}Min;Max"),
         sheet(f"Revision;3;Date;2024-05-01\nMax load;500 kg\nCycle time;300 s\n{AT}Min;Max"),
         sheet(foot="Total time;;810;1080\n\nChange the rinse water every 8 h"),
@@ -111,7 +113,7 @@ def test_minutes_that_are_stated_elsewhere(tmp_path, suffix, head):
             [f"40;60;{times}" for times in SECONDS],
         ),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_what_stands_beside_the_times(tmp_path, suffix, text):
     assert windows(read(write(tmp_path, suffix, text))[0]) == WINDOWS

@@ -53,8 +53,8 @@ _KEYS = by_senses(
 _TIME_KEYS = by_senses(
     {
         "time": ", min max, from to",
-        "min": "min, from",
-        "max": "max, to, max to",
+        "min": "min, from, min target",
+        "max": "max, to, max to, max target",
         "target": "target",
         "lift": "lift, lift drip",
         "lower": "lower",
@@ -94,7 +94,8 @@ class Heading(NamedTuple):
 def read_heading(text: str) -> Heading:
     clock = clock_in(text := text[:300])
     text = _CLOCK.sub(" ", _FROM_ORIGIN.sub("position", text))
-    text = re.sub(r"[(\[]in[)\]]", " inch", re.sub(r"(?<=\S )\(?A\b\)?(?<!\(A\))(?!/)", "Aa", text))
+    text = re.sub(r"[(\[]in[)\]]", " inch", text)
+    text = re.sub(r"(?<=\S )A\b(?!/)", "Aa", text)  # a recipe's letter, not the Spanish "to"
     found, unit = _without_unit(list(words(text)), text)
     # "de" and "a" are "from" and "to" only at an end: "Temps de séjour", but "Temps de".
     found = [w for w in found[:-1] if w not in ("de", "da", "a") or len(found) < 3] + found[-1:]

@@ -107,7 +107,7 @@ def could_change_a_time(text: str, unit: str, *, has_figure: bool) -> bool:
     if (
         1 <= SECONDS.get(unit, 0) <= 60
         or (unit and "time" in senses)
-        or senses & (HOIST - {"robot"})
+        or (senses & (HOIST - {"robot"}) and (has_figure or "line" not in senses))
     ):
         return True
     if has_figure and senses <= {"foreign"}:  # an unknown word, beside what may be a few seconds

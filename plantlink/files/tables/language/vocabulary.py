@@ -38,7 +38,7 @@ _OTHER_UNIT = re.compile(
 )
 _RATES = {"fpm": "ft/min", "fps": "ft/s", "mpm": "m/min", "ipm": "in/min", "ips": "in/s"}
 RATE = re.compile(
-    rf"(?<![a-z])(?:({'|'.join(_RATES)})|({'|'.join(LENGTHS)})"
+    rf"(?<![a-zμ])(?:({'|'.join(_RATES)})|({'|'.join(LENGTHS)})"
     rf"(?:\.? ?[/每] ?| (?:per|pro|par|por|al) |[ ·.*](?=[a-z]+\^?[-\u2212][12]))"
     rf"({'|'.join(w for w in _KNOWN if w in SECONDS)})"
     r"(?:\^?[-\u2212]1|(\^?[-\u2212]?2|/s))?)(?![a-z])"

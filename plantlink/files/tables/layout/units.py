@@ -68,7 +68,7 @@ def _with_doubts(table: Table, key: str, other: int) -> Heading:
     elif (
         key in SOAK
         and not heading.timed
-        and "route" not in heading.senses
+        and heading.senses.isdisjoint(("route", "line"))
         and (heading.label or "station" in heading.senses)
     ):
         doubt = "and the heading does not say that it is a time"
