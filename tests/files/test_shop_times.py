@@ -231,6 +231,7 @@ def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suff
         sheet(f"{AT}Min (s);Limit"),
         sheet(f"{AT}Min (s);Max (see note)"),
         sheet(f"{AT}Min;Max;Unit", [f"{times};g/l" for times in SECONDS]),
+        sheet(f"{AT}Min;Max;Drip time min", [f"{times};10" for times in SECONDS]),
         sheet(f"{AT}Lyhin (s);Pisin (s)"),
         sheet(f"{AT}min", ("3", "1", "10")),
         sheet(f"{AT}Treatment (min)", ("3", "1", "40")),
@@ -255,7 +256,7 @@ def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suff
         sheet(f"{AT}Min;Max", ("3;5 min", *SECONDS[1:])),
         sheet(f"{AT}Min;Max", ("3-5 min;400", *SECONDS[1:])),
     ],
-    ids=range(27),
+    ids=range(28),
 )
 def test_a_time_is_never_guessed(tmp_path, suffix, text):
     assert re.search(r"row \d+, column [A-Z]", faults(write(tmp_path, suffix, text))[0])

@@ -132,9 +132,11 @@ def _without_unit(found: list[str], text: str) -> tuple[list[str], str]:
         named = {MEANINGS.get(word) for word in rest} & (_DECISIVE | {"limit"}) - {"robot"}
         named -= {"from", "to"} if MEANINGS.get(rest[-1]) not in ("from", "to") else set()
         is_bound = found.count("min") == 1 and (MIN_AND_MAX.search(text) or named == {"limit"})
-        if found[at - 1] in ("in", "en") or (named and not is_bound):
+        is_marked = named & {"min", "max", "from", "to"} or re.search(r"(?i)[(\[,/_] ?min", text)
+        if found[at - 1] in ("in", "en") or (named and is_marked and not is_bound):
             return rest, "min"
-    return found + ["days"] * bool(units), ""
+        units = ["min"] if named & HOIST else []  # "Drip min" may mean either
+    return found + ["days"] * bool(units), ""  # an unclear unit is as good as an unknown one
 
 
 def _key(heading: Heading, text: str) -> str:
