@@ -10,7 +10,8 @@ from plantlink.model import Line, Schedule
 from plantlink.model.duration import LONGEST_MS, format_seconds
 from plantlink.solver.hunt import Hunt, Outcome
 from plantlink.solver.methods import Method, Options
-from plantlink.solver.network.events import Timetable
+from plantlink.solver.network.bounds import lower_bound
+from plantlink.solver.network.building import build_network
 from plantlink.solver.network.schedules import to_schedule
 from plantlink.solver.network.timing import tightened
 from plantlink.solver.progress import Clock, Listener
@@ -20,6 +21,7 @@ from plantlink.solver.warm_up import warm_up
 
 _SHARE_FOR_ONE_MIX = 0.15  # of the time limit
 _SHARE_FOR_MORE_ROOM = 0.1  # for each try, which may overrun the limit
+_MOST_TRIES = 3  # of the results of one search, to find legs for
 _ROOM_MS = (1, 250, 1000, 4000, 16_000)  # added to the headways where no legs are found
 
 
@@ -55,55 +57,56 @@ def solve(
         outcome = widest_at_takt(hunt, takt)
     else:
         outcome = hunt.run(time_limit, at_least=-(-at_least_ms // grid_ms))
-    solve_time = clock.elapsed
-    schedule = _with_legs(line, outcome, outcome.found[-1:])
+    solve_time, schedule = clock.elapsed, _with_legs(line, outcome)
     if outcome.found and not schedule:
         schedule, solve_time = _with_more_room(hunt, outcome, takt), clock.elapsed
     if not outcome.found and outcome.proved:
         return Schedule(status="infeasible", solve_time=round(solve_time, 6))
-    bound = outcome.lower_bound if not takt else hunt.run(0).lower_bound
+    bound = lower_bound(build_network(line, grid_ms)) if takt else outcome.lower_bound
     bound_ms = min([bound, *(each.cycle for each in outcome.found)]) * grid_ms
+    status = "optimal" if schedule and schedule.cycle_ms == bound_ms and not takt else "feasible"
     known = {"lower_bound_ms": bound_ms, "solve_time": round(solve_time, 6)}
-    if not schedule:
-        return Schedule(status="unknown").model_copy(update=known)
-    optimal = not takt and schedule.cycle_ms == bound_ms
-    return schedule.model_copy(update=known | {"status": "optimal" if optimal else "feasible"})
+    return (schedule or Schedule()).model_copy(
+        update=known | {"status": status if schedule else "unknown"}
+    )
 
 
 def _for_one_mix(hunt: Hunt, times: int) -> list[Schedule]:
     """A cycle that holds the mix several times can at least repeat one that holds it once."""
     line = hunt.line.with_mix({recipe.name: recipe.parts // times for recipe in hunt.line.recipes})
     outcome = replace(hunt, line=line, silent=True).run(_SHARE_FOR_ONE_MIX * hunt.clock.limit)
-    schedule = _with_legs(line, outcome, outcome.found[-1:])
+    schedule = _with_legs(line, outcome)
     return [schedule] if schedule else []
 
 
-def _with_legs(line: Line, outcome: Outcome, tries: list[Timetable]) -> Schedule | None:
-    schedules = (to_schedule(line, outcome.network, each) for each in reversed(tries))
+def _with_legs(line: Line, outcome: Outcome, tries: int = 1) -> Schedule | None:
+    """The best of the last so many results for which there are legs."""
+    schedules = (to_schedule(line, outcome.network, each) for each in outcome.found[::-1][:tries])
     return next(filter(None, schedules), None)
 
 
 def _with_more_room(hunt: Hunt, outcome: Outcome, takt: int | None) -> Schedule | None:
-    """Headways keep two robots clear, but a third or a pool can leave one no way to go."""
-    clock, best = hunt.clock, outcome.found[-1]
-    deadline = clock.limit
+    """Headways keep two robots clear, but a third or a pool can leave one no way to go.
+
+    So the headways grow until the best sequence has legs, or one that was found on the way to it.
+    """
+    line, clock, limit = hunt.line, hunt.clock, hunt.clock.limit
+    kept = _with_legs(line, outcome._replace(found=outcome.found[:-1]), _MOST_TRIES)
     for room in dict.fromkeys(-(-ms // hunt.grid_ms) for ms in _ROOM_MS):
-        clock.limit = max(clock.elapsed, deadline) + _SHARE_FOR_MORE_ROOM * min(deadline, 10)
-        until = (
-            clock.elapsed
-            + 0.3 * (deadline - clock.elapsed)
-            + _SHARE_FOR_MORE_ROOM * min(deadline, 10)
-        )
+        overtime = 0 if kept else _SHARE_FOR_MORE_ROOM * min(limit, 10)
+        clock.limit = clock.elapsed + max(0.4 * (limit - clock.elapsed), overtime)
         roomy = replace(hunt, silent=True).run(
-            until, at_least=outcome.lower_bound if not takt else 0, takt=takt, room=room, start=best
+            clock.limit, takt=takt, room=room, start=outcome.found[-1]
         )
-        if roomy.found and not takt:  # the new sequence may do without the room
-            closer = tightened(outcome.network, roomy.found[-1])
-            if closer and (schedule := _with_legs(hunt.line, outcome, [closer])):
-                return schedule
-        if schedule := _with_legs(hunt.line, roomy, roomy.found[-1:]):
-            return schedule
-    return _with_legs(hunt.line, outcome, outcome.found[:-1])
+        closer = [tightened(outcome.network, each) for each in roomy.found[-1:]]
+        found = _with_legs(line, outcome._replace(found=[*filter(None, closer)]))
+        if found := found or _with_legs(line, roomy, _MOST_TRIES):
+            kept = min(found, kept or found, key=lambda each: each.cycle_ms or 0)
+        if kept and (
+            not roomy.found or (kept.cycle_ms or 0) <= roomy.found[-1].cycle * hunt.grid_ms
+        ):
+            break
+    return kept
 
 
 def _check(

@@ -1,8 +1,10 @@
 """Bounds on the cycle that need no search."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from plantlink.solver.kernel import NEVER, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.network.events import Network, separation
 
 
@@ -10,7 +12,8 @@ def lower_bound(network: Network) -> int:
     """NEVER if some window is too narrow for any schedule."""
     if (network.least > network.most).any():
         return NEVER
-    return max(network.min_cycle, _robot_bound(network), _stock_bound(network))
+    least_cycle = max(network.min_cycle, _stock_bound(network))
+    return max(least_cycle, _robot_bound(network, least_cycle))
 
 
 @kernel
@@ -33,16 +36,35 @@ def upper_bound(network: Network) -> int:
     return max(network.min_cycle, total)
 
 
-def _robot_bound(network: Network) -> int:
-    """Neighbouring robots share the moves that no others can make, and the trips after them."""
+def _robot_bound(network: Network, least_cycle: int) -> int:
+    """Neighbouring robots share the work of the moves that no others can make."""
     moves, robots = network.moves, int(network.highest.max()) + 1
-    work = ints(int(network.rail.max()) + 1, robots, robots)
-    np.add.at(
-        work, (network.rail[:moves], network.lowest[:moves], network.highest[:moves]), network.busy
-    )
-    work = work[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2)  # [rail, from robot, to robot]
+    where = (network.rail[:moves], network.lowest[:moves], network.highest[:moves])
     sharing = (np.arange(robots) - np.arange(robots)[:, None] + 1).clip(min=1)
-    return int((-(-work // sharing)).max())
+    bound = 0
+    for shares in (network.busy, *_shares_of_a_round(network)):
+        work = ints(int(network.rail.max()) + 1, robots, robots)
+        np.add.at(work, where, shares.clip(max=least_cycle))  # a move may be its robot's only one
+        work = work[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2)  # [rail, from robot, to robot]
+        bound = max(bound, int((-(-work // sharing)).max()))
+    return bound
+
+
+def _shares_of_a_round(network: Network) -> Iterator[Ints]:
+    """[move]: times whose sum no round of two or more moves undercuts.
+
+    A robot leaves each move for another and comes to each from another. It also comes back as far
+    as it has gone, so travel in one direction may count double and in the other not at all.
+    """
+    claims, gap = network.claims, network.reach.copy()
+    waits = np.flatnonzero((network.places == 1) & (network.before >= 0) & (network.rail >= 0))
+    gap[waits - 1, waits] = np.maximum(gap[waits - 1, waits], network.least[waits])
+    np.fill_diagonal(gap, NEVER)
+    along = (claims.takes[:, 0] / claims.speed * 1000 / claims.grid).astype(np.int64)
+    for direction in (0, 1, -1):
+        tilted = gap + direction * (along - along[:, None])
+        leaving = tilted.min(axis=1)
+        yield leaving + (tilted - leaving[:, None]).min(axis=0)
 
 
 @kernel

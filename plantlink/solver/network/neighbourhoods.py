@@ -17,7 +17,8 @@ from plantlink.solver.kernel import Ints
 from plantlink.solver.learning.ranges import LearningSearch, OpenRanges
 from plantlink.solver.network.bounds import lower_bound
 from plantlink.solver.network.events import Network, Timetable
-from plantlink.solver.network.learning.band import Band, Question
+from plantlink.solver.network.learning.band import Band
+from plantlink.solver.network.learning.question import Question
 from plantlink.solver.network.schedules import zones
 
 P = dict(steps=10, grow=0.02, reach=0.9, kinds=[0, 1, 2, 3])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from plantlink.solver.bundle import bundle
 from plantlink.solver.kernel import NEVER, Ints, kernel
-from plantlink.solver.learning.state import LEVEL, REASONS, YES, State
+from plantlink.solver.learning.state import LEVEL, YES, State
 from plantlink.solver.network.events import Stocks
 
 PHASES = 1 << 30
@@ -93,8 +93,3 @@ def blame_laps(theory: Theory, a: int, b: int, laps: int, end: int) -> int:
         return end
     theory.state.literals[end] = lap_literal(theory, a, b, laps) ^ 1
     return end + 1
-
-
-@kernel
-def top_of_reasons(theory: Theory) -> int:
-    return int(theory.state.counters[REASONS])
