@@ -56,7 +56,7 @@ class Hunt:
         if is_tour(line):
             problem = build_problem(line, network)
             low, high = tour_bounds.lower_bound(problem), tour_bounds.upper_bound(problem)
-            tours = Best(Candidate, max(low, at_least), takt or high)
+            tours = Best(Candidate, max(low, lower_bound(network), at_least), takt or high)
             for first in filter(None, firsts):
                 tours.offer(*to_candidate(network, problem, first))
             self._search(tours, tour_tasks(network, problem, tours, self.options), until)

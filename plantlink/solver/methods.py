@@ -7,7 +7,8 @@ from plantlink.solver.best import Best
 from plantlink.solver.hqea import GENERATIONS, Hqea
 from plantlink.solver.learning.ranges import LearningSearch, OpenRanges
 from plantlink.solver.network.events import Network, Timetable
-from plantlink.solver.network.learning import band as network_band
+from plantlink.solver.network.learning import question
+from plantlink.solver.network.learning.band import Band
 from plantlink.solver.network.neighbourhoods import Neighbourhoods
 from plantlink.solver.runner import Task
 from plantlink.solver.tour.elite import Elite
@@ -48,18 +49,21 @@ _BEYOND_LEARNING = Shares(0.07, 0, 0, 0.5, 0.3, 2)
 
 
 def network_tasks(network: Network, best: Best[Timetable], options: Options) -> list[Task]:
-    streams = range(options.threads if options.method == "auto" else options.method == "hqea")
-    evolving = [Task(partial(options.hqea, network, best, stream), 2) for stream in streams]
-    if best.proved or options.method == "hqea" or not network_band.suits(network, best):
-        return evolving
-    ask = partial(network_band.Band, network_band.Question(network))
+    method, seed, _, threads = options
+    if method == "hqea":
+        return [Task(partial(options.hqea, network, best))]
+    if best.proved or not question.suits(network, best):
+        return [Task(partial(options.hqea, network, best, stream)) for stream in range(threads)]
+    ask = partial(Band, question.Question(network))
     learner = partial(LearningSearch, ask, best, OpenRanges(best))
-    return [
-        Task(partial(learner, lowest=True), 0.3, head_start=0.03, tires=False),
-        Task(partial(learner, lowest=False), 0.2, tires=False),
-        Task(partial(Neighbourhoods, network, best, options.seed, 0), 2),
-        *evolving[: max(options.threads // 2, 1)],
-    ]
+    tasks = [Task(partial(learner, lowest=True), 0.7, head_start=0.03, tires=False)]
+    for stream in range(max(threads // 2, 1)):
+        tasks += [
+            Task(partial(learner, lowest=False), 0.3, tires=False),
+            Task(partial(Neighbourhoods, network, best, seed, stream), 0.7),
+            Task(partial(options.hqea, network, best, stream), 2 * (method == "auto")),
+        ]
+    return [task for task in tasks if task.share]
 
 
 def tour_tasks(
