@@ -21,6 +21,7 @@ def environment(*packages: str) -> Environment:
     )
     jinja.filters |= {
         "seconds": wording.seconds,
+        "minutes": wording.minutes,
         "span": wording.span,
         "rate": wording.rate,
         "off_target": wording.off_target,

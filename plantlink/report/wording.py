@@ -1,5 +1,7 @@
 """Figures in the words that the diagram, the report and the page share."""
 
+from collections.abc import Callable
+
 from plantlink.model import Line, Schedule
 from plantlink.model.duration import format_seconds
 from plantlink.model.verdict import Stay
@@ -9,11 +11,20 @@ def seconds(ms: int | None) -> str:
     return "\N{EN DASH}" if ms is None else format_seconds(ms).replace("-", "\N{MINUS SIGN}")
 
 
-def span(least_ms: int, most_ms: int | None) -> str:
-    """A window, in seconds."""
+def minutes(ms: float | None) -> str:
+    """As on a clock, to the nearest second: 7:04, or 1:07:04."""
+    if ms is None:
+        return "\N{EN DASH}"
+    whole, rest = divmod(round(abs(ms) / 1000), 60)
+    head = f"{whole // 60}:{whole % 60:02}" if whole >= 60 else whole
+    return "\N{MINUS SIGN}" * (ms < -500) + f"{head}:{rest:02}"
+
+
+def span(least_ms: int, most_ms: int | None, written: Callable[[int], str] = seconds) -> str:
+    """A window."""
     if most_ms is None:
-        return f"≥ {seconds(least_ms)}"
-    return f"{seconds(least_ms)}\N{EN DASH}{seconds(most_ms)}"
+        return f"≥ {written(least_ms)}"
+    return f"{written(least_ms)}\N{EN DASH}{written(most_ms)}"
 
 
 def rate(cycle_ms: int | None, parts: int = 1) -> str:

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count, cycle, pairwise
+from itertools import chain, count, cycle, pairwise
 
 from markupsafe import Markup
 
@@ -20,23 +20,27 @@ from plantlink.report.timeway.courses import Course
 from plantlink.report.timeway.layout import Panel, Row, lay_out
 from plantlink.report.timeway.stays import draw_stays, measured
 from plantlink.report.timeway.timeline import Stay, Timeline, changing_over, one_cycle
-from plantlink.report.wording import seconds, span
+from plantlink.report.wording import minutes, seconds, span
 
 _CYCLES_IN_A_STRIP, _MOST_STRIPS = 2.6, 6  # a long changeover is cut into strips
 _WIDTH, _TOP, _SIZE, _SMALL, _TEXT_LINE = 940, 40, 12, 10, 13
 _WIDEST_NAME, _WIDEST_ROBOT = 160, 70
 
 
-def diagram(line: Line, schedule: Schedule, verdict: Verdict | None = None) -> str:
-    """One cycle as a self-contained SVG. With a verdict, it marks the violations."""
+def diagram(
+    line: Line, schedule: Schedule, verdict: Verdict | None = None, *, clock: bool = False
+) -> str:
+    """One cycle as a self-contained SVG, with a verdict's violations. `clock` writes 7:04."""
     if not (schedule.moves and schedule.cycle_ms):
         raise InputError("a schedule without moves has no diagram")
     timeline = one_cycle(line.with_mix_of(schedule), schedule, schedule.cycle_ms)
     title = f"Time-way diagram, cycle time {format_seconds(schedule.cycle_ms)} s"
-    return _stacked([timeline], verdict, title)
+    return _stacked([timeline], verdict, title, clock)
 
 
-def changeover_diagram(old_line: Line, old_table: MoveTable, line: Line, table: MoveTable) -> str:
+def changeover_diagram(
+    old_line: Line, old_table: MoveTable, line: Line, table: MoveTable, *, clock: bool = False
+) -> str:
     """An old cycle, the table's transition or else the run-out, and the first new cycle."""
     if not same_floor(old_line, line):
         raise InputError("a changeover to other stations or robots has no diagram")
@@ -45,7 +49,7 @@ def changeover_diagram(old_line: Line, old_table: MoveTable, line: Line, table: 
     parts = min(math.ceil(length_ms / table.cycle_ms / _CYCLES_IN_A_STRIP), _MOST_STRIPS)
     edges = [timeline.begin_ms + length_ms * strip // parts for strip in range(parts + 1)]
     strips = [replace(timeline, begin_ms=begin, end_ms=end) for begin, end in pairwise(edges)]
-    return _stacked(strips, None, "Time-way diagram of the changeover")
+    return _stacked(strips, None, "Time-way diagram of the changeover", clock)
 
 
 def same_floor(old: Line, new: Line) -> bool:
@@ -57,9 +61,9 @@ def same_floor(old: Line, new: Line) -> bool:
     return stations[0] == stations[1] and robots[0] == robots[1]
 
 
-def _stacked(strips: list[Timeline], verdict: Verdict | None, title: str) -> str:
+def _stacked(strips: list[Timeline], verdict: Verdict | None, title: str, clock: bool) -> str:
     sheets, top, name = [], 0.0, strips[0].line.name
-    for sheet in (_Sheet(strip, verdict) for strip in strips):
+    for sheet in (_Sheet(strip, verdict, clock) for strip in strips):
         sheets.append(element("g", *sheet.draw(), transform=f"translate(0 {top:.0f})"))
         top += sheet.bottom + 20
     legend, height = marks.legend(sheet.legend(), top - 20, _WIDTH)
@@ -72,7 +76,8 @@ def _text(words: str, x: float, y: float, anchor: str = "start", **style: str | 
 
 
 class _Sheet:
-    def __init__(self, timeline: Timeline, verdict: Verdict | None) -> None:
+    def __init__(self, timeline: Timeline, verdict: Verdict | None, clock: bool) -> None:
+        self.written, self.unit = (minutes, "") if clock else (seconds, ", s")
         self.timeline, self.line, self.verdict = timeline, timeline.line, verdict
         self.violations = verdict.violations if verdict else ()
         self.cyclic = not timeline.phases
@@ -135,13 +140,21 @@ class _Sheet:
 
     def _cells(self, stay: Stay) -> tuple[str, str, str]:
         dwell_ms, _ = measured(stay, self.verdict)
-        return str(stay.transfer.step), format_seconds(dwell_ms), span(stay.min_ms, stay.max_ms)
+        window = span(stay.min_ms, stay.max_ms, self.written)
+        return str(stay.transfer.step), self.written(dwell_ms), window
 
-    def _captions(self, stay: Stay, dwell: str) -> list[str]:
+    def _time(self, ms: int) -> str:
+        return self.written(ms) + self.unit.lstrip(",")
+
+    def _captions(self, stay: Stay, dwell_ms: int) -> list[str]:
         if self.figures:
             revisited = any(stay.transfer.step in s and len(s) > 1 for s in self.figures.values())
             return [f"step {stay.transfer.step}", str(stay.transfer.step)] if revisited else []
-        return [f"{stay.whose}: {dwell} s", stay.whose, stay.whose.removeprefix("part ")]
+        return [
+            f"{stay.whose}: {self._time(dwell_ms)}",
+            stay.whose,
+            stay.whose.removeprefix("part "),
+        ]
 
     def _rows(self, panel: Panel) -> Iterator[Markup]:
         if len(self.panels) > 1:
@@ -167,17 +180,19 @@ class _Sheet:
             yield marks.pool(self.name_x + 5, ys) if len(ys) > 1 else Markup()
 
     def _headings(self) -> Iterator[Markup]:
-        named = zip(("Step", "Dwell, s", "Window, s"), self.columns, strict=False)
+        named = zip(("Step", f"Dwell{self.unit}", f"Window{self.unit}"), self.columns, strict=False)
         for label, x in [("Station", self.name_x), *named]:
             yield _text(label, x, _TOP - 8, "end", fill=SOFT, font_size=11)
         if has_lengths(self.line):
             yield _text("at", self.left - 10, _TOP - 8, "end", fill=SOFT, font_size=_SMALL)
         if self.cyclic:
             middle = (self.left + self.right) / 2
-            yield _text("Time in the cycle, s", middle, 14, "middle", fill=SOFT, font_size=11)
+            yield _text(
+                f"Time in the cycle{self.unit}", middle, 14, "middle", fill=SOFT, font_size=11
+            )
         for name, begin_ms, end_ms in self.timeline.phases:
             left, right = max(self._x(begin_ms), self.left), min(self._x(end_ms), self.right)
-            wanted = f"{name}, {seconds(end_ms - begin_ms)} s", name
+            wanted = f"{name}, {self._time(end_ms - begin_ms)}", name
             for words in [words for words in wanted if text_width(words, 13) < right - left][:1]:
                 yield _text(words, (left + right) / 2, 14, "middle", font_size=11, font_weight=700)
             if self.timeline.begin_ms < begin_ms <= self.timeline.end_ms:
@@ -185,17 +200,19 @@ class _Sheet:
 
     def _time_axis(self) -> Iterator[Markup]:
         begin_ms, end_ms = self.timeline.begin_ms, self.timeline.end_ms
-        room = text_width(seconds(end_ms), 11) + 22
-        ticks = (factor * 10**power for power in count() for factor in (1, 2, 5))
+        room = text_width(self.written(end_ms), 11) + 22
+        ticks: Iterator[int] = (factor * 10**power for power in count() for factor in (1, 2, 5))
+        if not self.unit:
+            ticks = chain((10_000, 30_000), (60_000 * whole for whole in ticks))
         tick = next(ms for ms in ticks if self._x(ms) - self._x(0) >= max(room, 48))
         for ms in range(begin_ms + -begin_ms % tick, end_ms, tick):
             x = self._x(ms)
             for panel in self.panels:
                 yield path("M", x, panel.top - 3, "V", panel.bottom, stroke=RULE, stroke_width=0.7)
             if self.right - x >= room * self.cyclic:
-                yield _text(seconds(ms), x, _TOP - 8, "middle", fill=SOFT, font_size=11)
+                yield _text(self.written(ms), x, _TOP - 8, "middle", fill=SOFT, font_size=11)
         if self.cyclic:
-            yield _text(seconds(end_ms), self.right + 4, _TOP - 8, "end", font_weight=700)
+            yield _text(self.written(end_ms), self.right + 4, _TOP - 8, "end", font_weight=700)
 
     def _plot(self, panel: Panel) -> Iterator[Markup]:
         timeline, top, bottom = self.timeline, panel.top, panel.bottom

@@ -32,7 +32,7 @@ def draw_stays(
     x: Callable[[float], float],
     verdict: Verdict | None,
     colours: Mapping[str, str],
-    captions: Callable[[Stay, str], list[str]],
+    captions: Callable[[Stay, int], list[str]],
 ) -> tuple[list[Markup], list[Markup]]:
     """The bars, and to go above the robots, the first of each one's `captions` that fits."""
     begin_ms, end_ms = timeline.begin_ms, timeline.end_ms
@@ -56,7 +56,7 @@ def draw_stays(
         )
         window = _window(stay, until_ms, timeline, x, y)
         bars.append(element("g", element("title", tip), bar, window, class_="stay"))
-        wanted = captions(stay, format_seconds(round(dwell_ms, -2)))
+        wanted = captions(stay, round(dwell_ms, -2))
         if words := [w for w in wanted if w and text_width(w, _SIZE) * 1.05 < right - left - 7]:
             halo = marks.FAULT_FILL if faulty else colour
             labels.append(marks.caption(words[0], left + 5, y, _SIZE, halo))
