@@ -43,7 +43,7 @@ class Figures(NamedTuple):
 
 
 def with_one_window_changed(line: Line, schedule: Schedule, kind: str, rng: random.Random):
-    """`longer` and `shorter` put a dwell of the schedule outside its window; `looser` cuts a min."""
+    """`longer` and `shorter` put a dwell outside its window, and `looser` cuts a min."""
     stays = [(move, line.transfer_of(move)) for move in schedule.moves if move.step]
     spare = [(m, t) for m, t in stays if m.dwell_ms - t.min_ms - t.rail.delay_ms > 4000]
     move, transfer = rng.choice(spare if kind == "shorter" and spare else stays)

@@ -1,7 +1,8 @@
 """CP-SAT's answer to how few of the parts in a line a changeover must spoil.
 
 It shares no code with plantlink's search, and is given every freedom: any robot, any order, no new
-parts, and no legs to plan. So no changeover spoils fewer. The stations must be those of the old line.
+parts, and no legs to plan. So no changeover spoils fewer. It is for a line without shuttles whose
+stations have not changed.
 """
 
 from collections import defaultdict
@@ -105,7 +106,7 @@ def _earliest_ms(line, old, transfers, robot, transfer):
         here = (last.to / TICKS_PER_LENGTH,)
     else:
         due = transfers[rows[0].recipe, rows[0].step]
-        if line.travel:
+        if not transfer.rail.shared:
             return min(line.trip_ms(a, b) for a in due.source for b in transfer.source)
         here = due.takes
     return transfer.rail.empty.run_ms(min(abs(a - b) for a in here for b in transfer.takes))

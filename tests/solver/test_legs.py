@@ -1,4 +1,4 @@
-"""Legs are judged by the simulator and by the plain rules, never by the planner's own arithmetic."""
+"""Legs are judged by the simulator and the plain rules, not by the planner's own arithmetic."""
 
 import random
 

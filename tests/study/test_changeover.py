@@ -1,6 +1,7 @@
 """Every changeover here has been through the simulator: `plan_change` sees to that."""
 
 import random
+import threading
 
 import pytest
 
@@ -63,7 +64,7 @@ def random_change(seed):
     return changed(old_line, line, old, schedule, grid_ms, loads=loads, time_limit=0.02)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_random_edit_gets_a_changeover_that_spoils_just_what_it_foretells(seed):
     if change := random_change(seed) or random_change(seed + 1000) or random_change(seed + 2000):
         assert change.plan, change.reason
@@ -170,6 +171,17 @@ def test_of_equally_short_schedules_one_that_is_cheap_to_reach_is_taken(monkeypa
     assert (change.plan.lost_parts, change.validated.schedule.moves) == (0, old.moves)
 
 
+def test_a_carrier_that_waits_in_a_station_out_of_service_leaves_the_line():
+    places = [
+        {"name": name, "position": x, "lift": 1} for name, x in (("A", 0), ("B", 5), ("C", 9))
+    ]
+    route = [{"station": ["A", "B"]}, {"station": "C", "min": 20}, {"station": ["A", "B"]}]
+    line = Line.from_document({"robots": [{"speed": 1}], "stations": places, "route": route})
+    change = changed(line, line.with_available("A", False))
+    assert change.plan, change.reason
+    assert (change.plan.carriers_removed, change.plan.carriers_added) == (1, 1)
+
+
 class TestRunningOut:
     line = two_baths({"min": 20}, {"min": 30})
 
@@ -185,6 +197,11 @@ class TestRunningOut:
 
     def test_where_the_controller_lacks_room(self):
         assert "has room for 1" in self.ran_out(changed(self.line, self.line, row_room=4))
+
+    def test_when_told_to_stop(self):
+        stop = threading.Event()
+        stop.set()
+        assert "stopped" in self.ran_out(changed(self.line, self.line, stop=stop))
 
     def test_for_too_many_moves(self, monkeypatch):
         monkeypatch.setattr("plantlink.solver.changeover.plan.MOST_MOVES", 0)

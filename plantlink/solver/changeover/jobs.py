@@ -125,11 +125,14 @@ class Situation:
         )
 
 
-def depth(table: MoveTable) -> int:
-    """After so many cycles, a cycle's loads have left the line and their carriers are reloaded."""
+def depth(table: MoveTable, sooner: int = 0) -> int:
+    """After so many cycles, a cycle's loads have left the line and their carriers are reloaded.
+
+    One cycle `sooner`, every row of the table has a load from then on.
+    """
     ends_ms = (row.lag * table.cycle_ms + row.start_ms + row.duration_ms for row in table.rows)
     carriers = table.carriers + max(row.reload for row in table.rows)
-    return max(-(-max(ends_ms) // table.cycle_ms), -(-carriers // table.parts))
+    return max(-(-max(ends_ms) // table.cycle_ms) - sooner, -(-carriers // table.parts))
 
 
 def _unrolled(table: MoveTable, cycles: range) -> Iterator[tuple[int, Row, int]]:

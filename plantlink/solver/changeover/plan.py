@@ -62,6 +62,8 @@ def plan_changeover(
             freer = Saving(search(room_ms, True), old_line)
             proved, any_robot = not freer.search.gave_up, _damage(freer) < _damage(saving)
             saving = freer if any_robot else saving
+        if stopped():  # it may have given up parts for that alone
+            raise NoChangeoverError("the search was stopped")
         searches = map(partial(search, room_ms, any_robot), range(_MOST_RETIMED + 1))
         if not (found := list(ever_sooner(saving, searches, late))):
             cause = "the search ended without a changeover"

@@ -67,9 +67,9 @@ class Outset:
 
     def __init__(self, situation: Situation) -> None:
         old, self._line = situation.old, situation.line
-        self._situation = situation
+        self._situation, past_ms = situation, range(-3 * old.cycle_ms, 0, old.cycle_ms)
         self.tracks = {
-            robot: track_until(0, stints(old, situation.before, rail, robot, range(-3, 0)))
+            robot: track_of(s for _, s in stints(old, situation.before, rail, robot, past_ms))
             for rail in self._line.rails.values()
             for robot in rail.robots
             if rail.shared
@@ -128,15 +128,15 @@ class Outset:
 
 
 def stints(
-    table: MoveTable, transfers: dict[Key, Transfer], rail: Rail, robot: int, cycles: range
+    table: MoveTable, transfers: dict[Key, Transfer], rail: Rail, robot: int, cycles_ms: range
 ) -> Iterator[tuple[int, Stint]]:
-    """What a table has a robot do, each with the start of its move or leg."""
+    """What a robot does in cycles that start at these times, with the start of each move or leg."""
     rows = [row for row in table.rows if row.robot - 1 == robot]
     legs = [leg for leg in table.legs if leg.robot - 1 == robot]
     events: list[LegRow | Row] = [*legs, *rows]
     events.sort(key=lambda event: event.start_ms)
     goal = None
-    for shift_ms in (cycle * table.cycle_ms for cycle in cycles):
+    for shift_ms in cycles_ms:
         for event in events:
             start_ms = event.start_ms + shift_ms
             if isinstance(event, Row):
@@ -156,13 +156,9 @@ def stints(
             goal = to
 
 
-def track_until(
-    end_ms: int, events: Iterable[tuple[int, Stint]], track: Stint | None = None
-) -> Stint:
-    """A track, continued with the moves and legs that start before a time."""
-    for start_ms, stint in events:
-        if start_ms < end_ms:
-            track = stint._replace(before=track)
+def track_of(sequel: Iterable[Stint], track: Stint | None = None) -> Stint:
+    for stint in sequel:
+        track = stint._replace(before=track)
     if track is None:
         raise NoChangeoverError("the old table does not say where each robot is")
     return track
