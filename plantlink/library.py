@@ -10,6 +10,7 @@ from plantlink.model.duration import to_ms
 from plantlink.model.verdict import Verdict, Violation
 from plantlink.study import Front, Point, plan
 from plantlink.study.front import Cost
+from plantlink.study.stopping import stop_on_interrupt
 from plantlink.validation import Rejected
 
 __all__ = [
@@ -62,7 +63,8 @@ def tradeoff(line: Line, against: Cost, *, time_limit: float = 10.0, seed: int =
 
     Every point has passed the simulator. Ctrl-C returns those found so far.
     """
-    return study.tradeoff(line, against, time_limit=time_limit, seed=seed)
+    with stop_on_interrupt() as stop:
+        return study.tradeoff(line, against, time_limit=time_limit, seed=seed, stop=stop)
 
 
 def validate(line: Line, schedule: Schedule) -> Verdict:

@@ -1,9 +1,7 @@
-"""Live progress on standard error, and Ctrl-C as a request for the best result so far."""
+"""Live progress on standard error."""
 
 import gc
-import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -82,22 +80,6 @@ def study_progress(doing: str) -> Iterator[Callable[[int, int], None]]:
     with status_line() as show:
         show(doing)
         yield progress
-
-
-@contextmanager
-def stop_on_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event. A second one interrupts as usual."""
-    stop = threading.Event()
-
-    def interrupted(*_: object) -> None:
-        signal.signal(signal.SIGINT, previous)
-        stop.set()
-
-    previous = signal.signal(signal.SIGINT, interrupted)
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _searching(state: "Progress") -> str:

@@ -28,7 +28,7 @@ def _positions_from_trips(line: Line) -> list[float]:
         return 0 if a == b else trips[a][b] + trips[b][a]
 
     _, first, last = max((apart(a, b), a, b) for a in indexes for b in indexes)
-    start = line.station_index[line.route[0].stations[0]]
+    start = line.station_index[line.recipes[0].route[0].stations[0]]
     if apart(last, start) < apart(first, start):
         first, last = last, first
     return [apart(first, index) - apart(last, index) for index in indexes]

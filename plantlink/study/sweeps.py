@@ -14,7 +14,7 @@ from plantlink.study.change import largest_delay_ms, seconds
 from plantlink.study.front import Cost, Front, Point, non_dominated
 from plantlink.study.trials import Solve, Trials
 from plantlink.study.variants import clearance_for, with_delay, with_robots
-from plantlink.validation import ValidatedTable
+from plantlink.validation import ValidatedTable, validate
 
 _DELAYS_MS = (100, 250, 500, 1000, 2000, 3000, 5000, 7500, 10_000, 15_000, 20_000, 30_000)
 _MOST_DELAYS = 9
@@ -145,11 +145,10 @@ class _Sweep:
     def _carriers(self) -> str:
         free = self._line.replace(carriers=None)
         fastest = self._trials.solve(free, _FIRST_LOOK)
-        used = most_parts(fastest) if fastest.moves else 1
-        top = free.replace(carriers=used)
-        self._nested, self._cases = True, [_Case(used, top, fastest)]
-        if fastest.moves:
-            ValidatedTable(top, fastest)
+        used = most_parts(fastest) or 1
+        while fastest.moves and not validate(free.replace(carriers=used), fastest).valid:
+            used += 1  # a part that leaves late overlaps with the next
+        self._nested, self._cases = True, [_Case(used, free.replace(carriers=used), fastest)]
         if not self._cases[0].settled:  # a shorter cycle may need more
             self._cases[:0] = [_Case(n, free.replace(carriers=n)) for n in (used + 2, used + 1)]
         self._start = lambda case: self._fastest(

@@ -74,8 +74,6 @@ class Trials:
             try:
                 for worker in [pool.submit(serve) for _ in range(workers)]:
                     worker.result()
-            except KeyboardInterrupt:  # as for a single solve, it asks for what there is
-                self.stop.set()
             finally:
                 with self._lock:
                     waiting.clear()

@@ -1,7 +1,7 @@
 """Fronts, against solving each changed line on its own."""
 
 import random
-import threading
+import signal
 from itertools import pairwise
 
 import pytest
@@ -117,9 +117,16 @@ def test_neighbours_pass_on_their_bounds_and_schedules(monkeypatch):
     assert all(call["at_least_ms"] >= fastest.schedule.cycle_ms for call in calls[1:])
 
 
-def test_a_front_that_was_cut_short_claims_no_proof():
-    (stop := threading.Event()).set()
-    front = tradeoff(load("wide-50"), "carriers", stop=stop)
+def test_ctrl_c_gives_the_points_so_far_and_they_claim_no_proof(monkeypatch):
+    real_solve = solver.solve
+
+    def interrupted(line, **options):
+        signal.raise_signal(signal.SIGINT)
+        assert options["stop"].is_set()
+        return real_solve(line, **options)
+
+    monkeypatch.setattr(solver, "solve", interrupted)
+    front = plantlink.tradeoff(load("wide-50"), "carriers", time_limit=10_000)
     assert {point.status for point in front.points} == {"feasible"}
     assert "Not proved" in front.notes[0]
 

@@ -18,9 +18,10 @@ def command(
     line_options: LineOptions,
 ) -> None:
     """Say what sets the cycle time of a line, and which changes would help most."""
-    from plantlink.cli.progress import load_solver, stop_on_interrupt, study_progress
+    from plantlink.cli.progress import load_solver, study_progress
     from plantlink.cli.show_study import show_explanation
     from plantlink.study import explain
+    from plantlink.study.stopping import stop_on_interrupt
 
     line = line_options.read(line_file).with_parts(parts)
     load_solver()

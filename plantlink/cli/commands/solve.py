@@ -45,11 +45,11 @@ def command(
     from plantlink.cli.progress import (
         load_solver,
         solve_progress,
-        stop_on_interrupt,
         study_progress,
     )
     from plantlink.model.duration import to_ms
     from plantlink.study import explain, plan
+    from plantlink.study.stopping import stop_on_interrupt
 
     if generations is not None and method != "hqea":
         raise typer.BadParameter("it needs --method hqea", param_hint="--generations")

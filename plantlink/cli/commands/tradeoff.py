@@ -38,9 +38,10 @@ def command(
 ) -> None:
     """Show what a shorter cycle costs: the best cycle time at each value of one cost."""
     from plantlink.cli.outputs import check_outputs, make_folder, write_front_files
-    from plantlink.cli.progress import load_solver, stop_on_interrupt, study_progress
+    from plantlink.cli.progress import load_solver, study_progress
     from plantlink.cli.show_study import show_front
     from plantlink.study import tradeoff
+    from plantlink.study.stopping import stop_on_interrupt
 
     check_outputs(outputs or [], [line_file])
     line = line_options.read(line_file)
