@@ -14,7 +14,7 @@ from http.cookiejar import CookieJar
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-LINE = Path(__file__).resolve().parents[1] / "plantlink/examples/lines/phillips-unger.toml"
+LINE = Path(__file__).resolve().parents[1] / "config/lines/phillips-unger.toml"
 PATIENCE_SECONDS = 300
 
 
@@ -70,6 +70,11 @@ def main() -> None:
         check_page(plantlink)
         output_of(plantlink, "solve", LINE, "-o", "report.html")
         expect("521 s", Path("report.html").read_text(encoding="utf-8"), "solve -o report.html")
+        expect("Active", output_of(plantlink, "demo", "plant"), "demo plant")
+        output_of(plantlink, "init", "plant.xlsx", "--plant")
+        output_of(plantlink, "plc-kit", "plant.xlsx", "--for", "iec", "-o", "kit")
+        code = "".join(path.read_text(encoding="utf-8") for path in Path("kit").glob("*.st"))
+        expect("FUNCTION_BLOCK PlantlinkSequencer", code, "plc-kit")
 
 
 if __name__ == "__main__":

@@ -196,7 +196,7 @@ class _Builder:
         ends = [self.ticks(move.duration_ms) * self.grid_ms for move in moves]
         return Claims(
             lift=np.array([move.lift_ms for move in moves], dtype=np.int64),
-            arrival=np.array(ends, dtype=np.int64) - [move.lower_ms for move in moves],
+            arrival=np.subtract(ends, [move.lower_ms for move in moves], dtype=np.int64),
             end=np.array(ends, dtype=np.int64),
             delay=np.array([move.rail.delay_ms for move in moves], dtype=np.int64),
             takes=np.array([move.takes for move in moves], dtype=np.float64),

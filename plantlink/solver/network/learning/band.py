@@ -99,7 +99,7 @@ class Band:
     def _phases(self, ticks: Ints) -> Ints:
         """Rounded down, so that no schedule is lost."""
         cycle = np.where(ticks > 0, self.high, self.low)
-        return np.array(np.floor(ticks / cycle * PHASES - 0.01), dtype=np.int64) * (ticks != 0)
+        return np.array(np.floor(ticks / cycle * PHASES - 0.01) * (ticks != 0), dtype=np.int64)
 
     def _given_paths(self) -> Ints:
         """[a, b]: the least time from a to b that the routes alone demand."""

@@ -79,7 +79,9 @@ def _split_stocks(stocks: Stocks) -> tuple[Ints, Stocks]:
     kept = [entry for stock in used for entry in range(first[stock], first[stock + 1])]
     return np.array(visits, dtype=np.int64).reshape(-1, 4), Stocks(
         np.cumsum([0, *np.diff(stocks.first)[used]], dtype=np.int64),
-        *(array[kept] for array in stocks[1:4]),
+        stocks.adds[kept],
+        stocks.removes[kept],
+        stocks.ordered[kept],
         stocks.carriers[used],
         np.ascontiguousarray(stocks.within[counted][:, used]),
         stocks.capacity[counted],
