@@ -1,6 +1,7 @@
 """Fits the source to a line: the sizes of its arrays, and the line's data as start values."""
 
 import math
+import re
 from typing import Any
 
 from plantlink.errors import Fault, InputError
@@ -127,7 +128,7 @@ def _literal(member: Variable, value: Any) -> str:
 
 
 def _quoted(place: str, text: str) -> str:
-    """Only harmless characters stand for themselves, so no name can end a string or start a comment.
+    """Only harmless characters stand for themselves, so a name cannot end the string.
 
     A PLC's STRING is Windows-1252 as a rule. plantlink reads that, and UTF-8.
     """
@@ -137,5 +138,6 @@ def _quoted(place: str, text: str) -> str:
     if len(data) > STRING_BYTES or 0 in data:
         cause = f"{text!r} does not fit a PLC's STRING: up to {STRING_BYTES} bytes, none of them 0"
         raise InputError(Fault(place, cause))
-    plain = (chr(b) if bytes([b]).isalnum() or b in b" -_.+" else f"${b:02X}" for b in data)
-    return f"'{''.join(plain)}'"
+    # STruCpp would read a hexadecimal digit as part of the escape before it.
+    escaped = re.sub(rb"[^\w .+-][0-9A-Fa-f]*", lambda m: b"$%02X" * len(m[0]) % (*m[0],), data)
+    return f"'{escaped.decode()}'"

@@ -1,13 +1,16 @@
-"""The kit as plain IEC 61131-3 text."""
+"""The kit as plain IEC 61131-3 text, in a form that the open compilers run correctly."""
 
 import re
+from itertools import product
 
-from plantlink.kit.source import Sections, Source, Unit
+from plantlink.kit.source import Sections, Source, Unit, Variable
 
-_TASK = """    RESOURCE PlantlinkResource ON PLC
+_RESOURCE = """    RESOURCE PlantlinkResource ON PLC
         TASK PlantlinkTask(INTERVAL := T#10MS, PRIORITY := 1);
+        PROGRAM PlantlinkFirst WITH PlantlinkTask : PlantlinkStartValues;
         PROGRAM PlantlinkRun WITH PlantlinkTask : PlantlinkMain;
     END_RESOURCE
+END_CONFIGURATION
 """
 _INNERMOST_FOR = re.compile(
     r"(?ms)^( +)FOR (\w+) := ([^\n]+) TO ([^\n]+) DO\n((?:(?!^ +FOR ).)*?)^\1END_FOR;"
@@ -15,11 +18,13 @@ _INNERMOST_FOR = re.compile(
 
 
 def files(source: Source) -> dict[str, str]:
-    *blocks, main = map(_unit, source.units)
-    configuration = f"CONFIGURATION Plantlink\n{_declarations(source.shared)}{_TASK}"
+    line, *others, main = source.units
+    members = line.sections["STRUCT"]
+    line = line._replace(sections={"STRUCT": [member._replace(start=()) for member in members]})
+    configuration = f"CONFIGURATION Plantlink\n{_declarations(source.shared)}{_RESOURCE}"
     return {
-        "plantlink.st": "\n".join(blocks),
-        "main.st": f"{main}\n{configuration}END_CONFIGURATION\n",
+        "plantlink.st": "\n".join(map(_unit, [line, *others])),
+        "main.st": "\n".join([_unit(_start_values(members)), _unit(main), configuration]),
     }
 
 
@@ -30,13 +35,22 @@ def without_for(body: str) -> str:
     return without_for(body) if count else body
 
 
+def _start_values(members: list[Variable]) -> Unit:
+    """STruCpp drops an array's start values without a word, so a program sets them."""
+    body = "    IF line.station_count = 0 THEN\n"
+    for member in members:
+        indices = product(*(range(1, size + 1) for size in member.sizes))
+        for index, literal in zip(indices, member.start, strict=False):
+            body += f"        line.{member.name}{[*index] or ''} := {literal};\n"
+    line = {"VAR_EXTERNAL": [Variable("line", (), "PlantlinkLine", (), "")]}
+    comment = "The line's data, set once after a cold start. Call it before PlantlinkMain."
+    return Unit("PROGRAM", "PlantlinkStartValues", None, line, f"{body}    END_IF;\n", comment)
+
+
 def _unit(unit: Unit) -> str:
-    comment = f"(* {unit.comment} *)\n" if unit.comment else ""
-    head = f"{unit.kind} {unit.name}"
+    head = f"(* {unit.comment} *)\n" * bool(unit.comment) + f"{unit.kind} {unit.name}"
     head += f" : {unit.result}" if unit.result else " :" * (unit.kind == "TYPE")
-    return (
-        f"{comment}{head}\n{_declarations(unit.sections)}{without_for(unit.body)}END_{unit.kind}\n"
-    )
+    return f"{head}\n{_declarations(unit.sections)}{without_for(unit.body)}END_{unit.kind}\n"
 
 
 def _declarations(sections: Sections) -> str:

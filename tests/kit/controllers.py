@@ -117,6 +117,8 @@ class KitPlc(Controller):
         self.project, self.machine = Project(text or iec_text(line)), Machine(line)
         self.tags, self.main = self.project.globals, self.project.new("PlantlinkMain")
         self.every_scan = every_scan
+        if "PlantlinkStartValues" in self.project.variables:
+            self.project.new("PlantlinkStartValues").run()
         self["handshake.resolution"] = grid_ms
         self.most_work = 0
         self.hold(False)

@@ -12,6 +12,7 @@ import functools
 import math
 import re
 import struct
+from collections import defaultdict
 from typing import NamedTuple
 
 from lark import Token, Tree
@@ -116,7 +117,7 @@ class Project:
     def __init__(self, text):
         self.variables = {"globals": {}}  # by structure or unit, then by name
         self.results = {}  # each function's type
-        self.written = set()  # the global variables and members that programs may write
+        self.written = defaultdict(set)  # by program, the global variables that it may write
         self._space = {
             "beyond": _beyond,
             "single": _single,
@@ -342,11 +343,12 @@ class _Body:
             else:
                 code, kind = f"{code}[{self.offset(selector, kind)}]", kind.element
         if writing and code.startswith("G."):
-            self.project.written.add(code[2:].partition("[")[0])
+            self.project.written[self.name].add(code[2:].partition("[")[0])
         return code, kind
 
     def offset(self, subscripts, array):
         offset = None
+        self.refuse_nested_calls(subscripts)
         for subscript, size in zip(_children(subscripts), array.sizes, strict=True):
             code, kind = self.value(subscript)
             if kind not in ("INT", "DINT", "whole"):
@@ -378,6 +380,8 @@ class _Body:
         if tree.data == "unary_expression":
             sign, operand = tree.children
             if sign == "NOT":
+                if operand.data == "parenthesized_expression":
+                    _refuse("NOT before a bracket, which STruCpp cannot compile")
                 return f"(not {self.typed(operand, 'BOOL')})", "BOOL"
             code, kind = self.value(operand)
             return (self.checked(f"{sign}{code}", kind) if sign else code), kind
@@ -407,8 +411,15 @@ class _Body:
             return self.checked(f"{a} {operator} {b}", kind), kind
         return _refuse(f"{operator} on a {kind}")
 
+    def refuse_nested_calls(self, tree):
+        for inner in tree.find_data("function_call"):
+            formal = self.project.variables.get(_text(inner.children[0]), {}).values()
+            if inner is not tree and any(variable.section == "in_out" for variable in formal):
+                _refuse("a call with an in-out inside another or an index, which matiec cannot link")
+
     def function(self, call):
         name = _text(call.children[0])
+        self.refuse_nested_calls(call)
         if name in self.project.results:
             given = (f"v_{n}={code}" for n, (code, _) in self.arguments(call, name).items())
             return f"F_{name}({', '.join(given)})", self.project.results[name]

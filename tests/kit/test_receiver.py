@@ -97,9 +97,10 @@ def test_types_virtual_plc_and_tag_map_have_the_same_tags(project):
 
 
 def test_the_program_never_writes_back_what_a_client_owns(project):
+    written = project.written["PlantlinkMain"]
     owned = [name for name, tag in memory.DECLARATIONS.items() if tag.writable]
-    assert {"handshake.ack_id", "waiting"} <= project.written
-    assert not [name for name in owned if {name, name.split(".")[0]} & project.written]
+    assert {"handshake.ack_id", "waiting"} <= written
+    assert not [name for name in owned if {name, name.split(".")[0]} & written]
 
 
 def spoilings(values):

@@ -20,6 +20,7 @@ VAR
     job : PlantlinkJob;
     upcoming : PlantlinkJob;
     source : INT;
+    way : REAL;
     there : BOOL;
 END_VAR
 VAR CONSTANT
@@ -35,8 +36,9 @@ END_VAR
         look(robot := robot, active := active, state := state);
         IF look.found THEN                  (* a gantry does not wait for a leg to go across *)
             upcoming := look.job;
-            state.robot[robot].across := line.across[
-                PlantlinkSourceOf(job := upcoming, line := line, layout := layout, state := state)];
+            source :=
+                PlantlinkSourceOf(job := upcoming, line := line, layout := layout, state := state);
+            state.robot[robot].across := line.across[source];
         END_IF;
     END_IF;
     IF NOT state.robot[robot].queued THEN
@@ -51,9 +53,8 @@ END_VAR
     IF job.source_pool > 0 THEN
         job.station := before.station;
         source := PlantlinkSourceOf(job := job, line := line, layout := layout, state := state);
-        there := source = before.station OR (line.travel[1, 1] < 0
-            AND ABS(PlantlinkLiftingPosition(station := source, line := line) - before.position)
-                <= SAME_PLACE
+        way := PlantlinkLiftingPosition(station := source, line := line) - before.position;
+        there := source = before.station OR (line.travel[1, 1] < 0 AND ABS(way) <= SAME_PLACE
             AND ABS(line.across[source] - before.across) <= SAME_PLACE);
         IF there THEN
             before.station := source;

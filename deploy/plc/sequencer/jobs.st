@@ -243,7 +243,8 @@ END_VAR
         job.speed := layout.loaded_speed[robot];
         job.acceleration := layout.acceleration[robot];
         seconds := DINT_TO_REAL(MAX(job.arrival - job.departure, 1)) / 1000.0;
-        haste := MAX(PlantlinkRunTime(job := job) / seconds, 1.0);
+        haste := PlantlinkRunTime(job := job) / seconds;
+        haste := MAX(haste, 1.0);
         job.speed := job.speed * haste;
         job.acceleration := job.acceleration * haste * haste;
         IF job.entry > 0 THEN

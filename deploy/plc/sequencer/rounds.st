@@ -196,6 +196,7 @@ VAR
     job : PlantlinkJob;
     trip : PlantlinkJob;
     blank : PlantlinkJob;
+    saved : REAL;                           (* seconds *)
     lead : DINT;
     scan : DINT;
     robot : INT;
@@ -242,8 +243,8 @@ END_VAR
             trip.position := job.position;
             trip.speed := job.speed;
             trip.acceleration := job.acceleration;
-            trip.start := job.start + job.departure + REAL_TO_DINT(
-                (PlantlinkRunTime(job := job) - PlantlinkRunTime(job := trip)) * 1000.0);
+            saved := PlantlinkRunTime(job := job) - PlantlinkRunTime(job := trip);
+            trip.start := job.start + job.departure + REAL_TO_DINT(saved * 1000.0);
             state.robot[robot].job.start := state.round_length;
             state.robot[robot].job.duration := 0;
             IF ABS(trip.position - trip.origin) > SAME_PLACE THEN

@@ -294,6 +294,7 @@ END_VAR
 VAR
     note : PlantlinkRecorder;
     load : PlantlinkLoad;
+    awaited : BOOL;
     leaves : BOOL;
     ahead : DINT;
     entry : INT;
@@ -304,9 +305,9 @@ END_VAR
         IF state.load[entry].present AND state.load[entry].number = 0
             AND (state.review_carriers OR NOT state.feeding) THEN
             load := state.load[entry];
-            leaves := TRUE;
+            awaited := FALSE;
             FOR i := 1 TO ROBOT_ROOM DO
-                leaves := leaves AND NOT (state.robot[i].queued AND state.robot[i].next_job.is_move
+                awaited := awaited OR (state.robot[i].queued AND state.robot[i].next_job.is_move
                     AND state.robot[i].next_job.fetches = load.slot);
             END_FOR;
             FOR i := 1 TO MAX(active.count, state.last_row) DO
@@ -314,13 +315,13 @@ END_VAR
                     (* the first slot of the round in which this row would take the carrier *)
                     ahead := load.slot + INT_TO_DINT(active.carriers)
                         + INT_TO_DINT(active.reload[i]) - INT_TO_DINT(active.part[i]);
-                    leaves := leaves
-                        AND NOT (i >= state.row AND i <= state.last_row AND ahead = state.first_slot)
-                        AND NOT (i <= active.count AND ahead >= state.next_slot
+                    awaited := awaited
+                        OR (i >= state.row AND i <= state.last_row AND ahead = state.first_slot)
+                        OR (i <= active.count AND ahead >= state.next_slot
                             AND (ahead - state.next_slot) MOD state.cycle_parts = 0);
                 END_IF;
             END_FOR;
-            leaves := leaves OR NOT state.feeding;
+            leaves := NOT awaited OR NOT state.feeding;
             IF leaves THEN
                 state.spare_carriers := state.spare_carriers + 1;
             END_IF;
