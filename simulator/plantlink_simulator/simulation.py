@@ -197,14 +197,14 @@ class Simulation:
         change = waiting.table.transition if waiting else None
         if not (waiting and change and self._changes_over and self._confirmed):
             return None
+        # What the active table has not yet moved has not stayed as long as that table says.
+        held = (*floor.loads.values(), *floor.carriers.values())
+        if any(load.moved_by is not self._cycle for load in held):
+            return None
         if cause := self._surprise(change, turn, base):
             self._changes_over, floor.feeding.paused = False, True
             floor.dismiss_carriers()
             self._observer.gave_up(waiting.table.id, cause)
-            return None
-        # What the active table has not yet moved has not stayed as long as that table says.
-        held = (*floor.loads.values(), *floor.carriers.values())
-        if any(load.moved_by is not self._cycle for load in held):
             return None
         self._activate(waiting, base, changing=True)
         program = changeover_of(floor.plant, waiting.table, change, with_legs=self._motion)

@@ -72,7 +72,7 @@ class Controller:
         raise AssertionError("it never happened")
 
     def run_into_cycle(self, ms):
-        """Until so far into the first cycle of the table that was committed last, if that is soon."""
+        """Until so far into the first cycle of the table that was committed last."""
         request_id = self["handshake.request_id"]
         self.run_until(lambda: self.stays and self.stays[-1]["table_id"] == request_id)
         self.run(ms - (self["active.cycle"] - self["live.remaining"]))

@@ -4,6 +4,7 @@ It takes only what every dialect of the kit means alike, and is stricter than an
 - No type is converted silently, and a TIME is only converted, never computed with.
 - An integer that leaves its type's range, or an index beyond its bounds, raises.
 - AND and OR evaluate both sides, so one side cannot guard the other's index.
+- A few forms are refused because one of the open compilers gets them wrong.
 - A function's variables have no start value, and a name is spelt as it was declared.
 """
 
@@ -361,7 +362,7 @@ class _Body:
         code, kind = self.value(tree)
         if not _fits(wanted, kind, code):
             _refuse(f"{_text(tree)} is a {kind}, not a {wanted}")
-        return code
+        return self.checked(code, wanted) if kind == "real" else code
 
     def checked(self, code, kind):
         if kind not in RANGES:
@@ -415,7 +416,7 @@ class _Body:
         for inner in tree.find_data("function_call"):
             formal = self.project.variables.get(_text(inner.children[0]), {}).values()
             if inner is not tree and any(variable.section == "in_out" for variable in formal):
-                _refuse("a call with an in-out inside another or an index, which matiec cannot link")
+                _refuse("a nested call with an in-out, which matiec cannot link")
 
     def function(self, call):
         name = _text(call.children[0])

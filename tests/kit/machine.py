@@ -136,7 +136,9 @@ class Machine:
         if self.line.travel:
             assert robot.source == order.source
         else:
-            assert math.dist((robot.origin.position, robot.across), Place.taking(station)[1:]) <= NEAR
+            assert (
+                math.dist((robot.origin.position, robot.across), Place.taking(station)[1:]) <= NEAR
+            )
         if order.load in self.steps:
             self.dwells[order.load].append(self.now_ms - self.lying[order.source].pop(order.load))
         route, step = self.steps.get(order.load, (self.line.recipes[order.recipe - 1].route, 0))

@@ -1,7 +1,7 @@
 """Structured Text as blark's parse trees, one for each unit.
 
 blark's own parser weighs every reading of TwinCAT's dialect, at about 10 ms a line. Without the
-choices that the kit does not use, its grammar has one reading, and parses fifty times as fast.
+choices that the kit does not use, its grammar has one reading, and takes under a second.
 """
 
 import functools
@@ -16,7 +16,8 @@ _library_element_declaration: data_type_declaration | function_declaration
 data_type_declaration: _TYPE structure_type_declaration _END_TYPE
 structure_type_declaration: IDENTIFIER ":" _STRUCT var_body _END_STRUCT ";"
 function_declaration: _FUNCTION IDENTIFIER ":" IDENTIFIER _sections statement_list _END_FUNCTION
-function_block_type_declaration: _FUNCTION_BLOCK IDENTIFIER _sections statement_list _END_FUNCTION_BLOCK
+function_block_type_declaration: _FUNCTION_BLOCK IDENTIFIER _sections statement_list \
+    _END_FUNCTION_BLOCK
 program_declaration: _PROGRAM IDENTIFIER _sections statement_list _END_PROGRAM
 external_var_declarations: _VAR_EXTERNAL var_body _END_VAR
 global_var_declarations: _VAR_GLOBAL [ variable_attributes ] var_body _END_VAR
@@ -50,7 +51,8 @@ LITERAL.2: /16#[0-9A-F]+|T#-?\d+MS|\d+\.\d+(E[-+]?\d+)?|(TRUE|FALSE)\b/
 _sections: ( input_declarations | output_declarations | input_output_declarations
     | external_var_declarations | var_declarations )+
 """
-_CHAINS = r"(?m)^((and_then|xor|and|comparison|equality|add)_expression|expression_term):"  # left out if trivial
+# A node of these is left out where it has one child.
+_CHAINS = r"(?m)^((and_then|xor|and|comparison|equality|add)_expression|expression_term):"
 _STRING = r"'(?:\$.|[^'$])*'"
 _INTEGER = re.compile(rf"({_STRING}|[\w#]+#[-\w]+|\d+\.\d[-+E\d]*)|\b\d+\b")
 _UNIT = re.compile(

@@ -3,15 +3,41 @@
 import functools
 import math
 
-from plantlink.model import Transition
+from plantlink.model import Line, Transition
 from plantlink.solver import solve
 from plantlink.validation import move_table
 from tests.lines import example_schedule, example_schedules, load
 
 
+def odd_plant():
+    """Two rails, a pool, a robot that only stands in the way, and a closed and an open recipe."""
+    places = {"Home": 0, "In": 1, "Pool 1": 3, "Pool 2": 4, "Shuttle": 6}
+    stations = [{"name": name, "rail": "A", "position": at} for name, at in places.items()]
+    stations[-1] |= {"exit": {"rail": "B", "position": 0}, "crossing": 4}
+    stations.append({"name": "Out", "rail": "B", "position": 5})
+    soak = {"station": ["Pool 1", "Pool 2"], "min": 40, "max": 90}
+    routes = {
+        "Closed": [{"station": "Home", "min": 5}, soak, {"station": "Home", "min": 5}],
+        "Open": [{"station": "In"}, soak, {"station": "Shuttle"}, {"station": "Out"}],
+    }
+    robots = [("A", [0, 6]), ("A", [7, 9]), ("B", [0, 5])]
+    return Line.from_document(
+        {
+            "format": 2,
+            "clearance": 2,
+            "robots": [
+                {"name": f"H{number}", "speed": 1, "rail": rail, "range": reach}
+                for number, (rail, reach) in enumerate(robots, start=1)
+            ],
+            "stations": [station | {"lift": 2, "lower": 2} for station in stations],
+            "recipes": [{"name": name, "route": route} for name, route in routes.items()],
+        }
+    )
+
+
 @functools.cache
 def line_and_table(name):
-    line = load(name)
+    line = odd_plant() if name == "odd" else load(name)
     if name in example_schedules():
         schedule = example_schedule(name)
         return line.with_mix_of(schedule), move_table(line, schedule)

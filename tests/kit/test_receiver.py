@@ -8,7 +8,7 @@ import pytest
 from plantlink.model import MoveTable, Row
 from plantlink.opcua import ResultCode, TagMap
 from plantlink.opcua.handshake.checksum import checksum, checksum_of
-from plantlink.opcua.handshake.table_values import table_values
+from plantlink.opcua.handshake.table_values import TO_NEXT_SOURCE, table_values
 from plantlink.opcua.values import Intent
 from plantlink_simulator.plc import memory, staging
 from tests.kit.controllers import KitPlc, VirtualPlc, iec_text
@@ -103,47 +103,41 @@ def test_the_program_never_writes_back_what_a_client_owns(project):
     assert not [name for name in owned if {name, name.split(".")[0]} & written]
 
 
-def spoilings(values):
-    """Each number of the head, and of some rows and legs, made wrong in several ways."""
-    for key, value in values.items():
-        if key in ("id", "extended"):
-            continue
-        listed = isinstance(value, list)
-        firsts = (values["count"], values.get("leg_count", 0))  # those of the changeover
-        for index in {0, 2, len(value) - 1, firsts[key.startswith("leg")]} if listed else [0]:
-            if listed and not 0 <= index < len(value):
-                continue
+def spoilings(values, every_entry):
+    """Each number of the head, and of rows and legs, made wrong in several ways."""
+    own_ways = {
+        "start": {-10, values["cycle"]},
+        "leg_start": {-10, values["cycle"]},
+        "reload": {-values["carriers"], 1 - values["carriers"]},
+        "leg_to": {TO_NEXT_SOURCE},
+        "unavailable": {1, 2, 6},
+    }
+    for key in sorted(values.keys() - {"id", "extended", "change_checksum", "change_from"}):
+        listed = isinstance(value := values[key], list)
+        for index in range(0, len(value), 1 if every_entry else 4) if listed else [0]:
             old = value[index] if listed else value
-            others = {old - 1, old + 1, 0, 30_000}
-            if key in ("start", "leg_start"):
-                others |= {-10, values["cycle"]}
-            if key == "reload":
-                others = {-values["carriers"], 1 - values["carriers"]}
-            if key in ("leg_to", "revision", "change_checksum", "change_from"):
-                others = {min(old + 1, 2**31 - 1)}
-            for new in others - {old}:
+            near = {0} if key in ("leg_to", "revision") else {old - 1, old + 1, 0}
+            for new in (near | {30_000} | own_ways.get(key, set())) - {old}:
                 yield key, [*value[:index], new, *value[index + 1 :]] if listed else new
 
 
-@pytest.mark.parametrize("name", ["zinc", "mix-16x2"])
+@pytest.mark.parametrize("name", ["zinc", "odd"])
 def test_it_answers_every_spoilt_table_as_the_virtual_plc_does(name):
-    line, table = (ZINC, TABLE) if name == "zinc" else line_and_table(name)
-    if name != "zinc":  # a short changeover keeps this quick
-        change = into_itself(table).transition
-        change = change.model_copy(update={"rows": change.rows[:3], "legs": change.legs[:3]})
-        table = table.model_copy(update={"transition": change})
+    line, table = line_and_table(name)
+    if name == "odd":
+        table = into_itself(table).model_copy(update={"unavailable": (3,)})
     both = KitPlc(line), VirtualPlc(line)
     for plc in both:
         plc.hold(True)
     good = table_values(1, 0, table, table.transition and Intent(7, 7))
-    answers = set()
-    for number, (key, value) in enumerate([("id", 1), *spoilings(good)], start=1):
+    answers = []
+    for number, (key, value) in enumerate([("id", 1), *spoilings(good, name == "odd")], start=1):
         values = good | {key: value, "id": number, "extended": number * good["extended"]}
         values["checksum"] = checksum_of(values)
         kit, virtual = (plc.commit(values) for plc in both)
         assert kit == virtual, (key, value)
-        answers.add(kit)
-    assert answers >= {1, 2, 4, 5}
+        answers.append(kit)
+    assert answers[0] == ResultCode.ACCEPTED and set(answers) >= {2, 4, 5}
 
 
 def with_rows(table, **changes):

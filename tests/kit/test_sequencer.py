@@ -6,10 +6,10 @@ import random
 import pytest
 
 from plantlink.model import Line
+from plantlink.opcua.handshake.checksum import crc
 from plantlink.solver import solve
 from plantlink.study.changeover import plan_change
 from plantlink.validation import move_table
-from plantlink.opcua.handshake.checksum import crc
 from tests.kit.controllers import STAY, KitPlc, VirtualPlc
 from tests.kit.machine import NEAR
 from tests.kit.tables import filling_ms, grid_of, into_itself, line_and_table
@@ -79,7 +79,7 @@ def a_shift(plc, table):
     yield "run out, and started again"
 
 
-@pytest.mark.parametrize("name", [*sorted(reference_ms()), *example_schedules()])
+@pytest.mark.parametrize("name", [*sorted(reference_ms()), *example_schedules(), "odd"])
 def test_it_agrees_with_the_virtual_plc_through_a_shift(name):
     assert_agreement(*line_and_table(name), a_shift)
 
@@ -92,7 +92,7 @@ def waiting_tables(plc, table):
     plc.run(1000)
     yield "withdrawn at once"
     request_id = plc.stage(table)
-    plc.run(2 * cycle_ms)
+    plc.run(cycle_ms)
     assert plc["live.phase"] == RUNNING_OUT
     plc["handshake.withdraw_id"] = request_id
     plc.run(filling_ms(table) + cycle_ms)
@@ -118,10 +118,12 @@ def waiting_tables(plc, table):
     plc.run(filling_ms(table))
     assert not plc["waiting.id"]
 
-    plc.stage(into_itself(table, loads=0))
-    plc.run(cycle_ms)
-    assert plc["live.phase"] == RUNNING_OUT
-    yield "given up"
+    for loads in (1000, 0):
+        plc.stage(into_itself(table, loads=loads))
+        plc.run(cycle_ms)
+    while plc["live.phase"] != RUNNING_OUT:
+        plc.run(cycle_ms)
+        yield "given up, once the line has settled and still holds a load that is too old"
     plc.edit("max_dwell", 1, -1)
     plc.run(filling_ms(table) + 2 * cycle_ms)
     assert plc["waiting.id"] and not any(plc["live.parts"])
@@ -132,7 +134,7 @@ def waiting_tables(plc, table):
     yield "stood empty, and started again on the old table"
 
 
-@pytest.mark.parametrize("name", ["zinc", "mix-16x2", "loop-12x2"])
+@pytest.mark.parametrize("name", ["zinc", "odd", "loop-12x2"])
 def test_it_agrees_on_what_becomes_of_a_waiting_table(name):
     assert_agreement(*line_and_table(name), waiting_tables)
 

@@ -105,8 +105,14 @@ END_VAR
             robots.target[i] := state.robot[i].job.station;
         END_IF;
     END_FOR;
-    live.robot_source := robots.source[1];
-    live.robot_target := robots.target[1];
+    IF robots.target[1] > 0 THEN            (* these two have no value for "unknown" *)
+        live.robot_target := robots.target[1];
+    END_IF;
+    live.robot_target := MAX(live.robot_target, 1);
+    live.robot_source := live.robot_target;
+    IF robots.source[1] > 0 THEN
+        live.robot_source := robots.source[1];
+    END_IF;
     live.robot_loaded := robots.load[1] <> 0;
     live.robot_progress := 1.0;
     IF state.robot[1].busy AND state.robot[1].job.duration > 0 THEN

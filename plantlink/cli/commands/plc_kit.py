@@ -25,7 +25,7 @@ def command(
     rows: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="Room for a table with its changeover; 16 cycles by default."
+            metavar="N", help="Room for a table and its changeover. Default: 16 cycles."
         ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
@@ -48,8 +48,5 @@ def command(
         raise InputError(Fault(str(folder), f"cannot be made a folder: {error.strerror}")) from None
     for name, text in kit.files.items():
         replace_file(folder / name, text.encode())
-    print(plain(f"Wrote {', '.join(kit.files)} to {folder}."))
-    print(
-        f"It has room for {kit.rows} rows, and needs about {kit.retentive_kb} kB of retentive memory."
-    )
-    print(plain(f"Next, follow {folder / 'STEPS.md'}."))
+    print(plain(f"Wrote {', '.join(kit.files)} to {folder}. Next, follow STEPS.md."))
+    print(f"It has room for {kit.rows} rows, in about {kit.retentive_kb} kB of retentive memory.")

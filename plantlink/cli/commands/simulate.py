@@ -24,6 +24,8 @@ class Make(StrEnum):
     RELEASED = auto()
     SIEMENS = auto()
     CODESYS = auto()
+    SIEMENS_KIT = "siemens-kit"
+    CODESYS_KIT = "codesys-kit"
 
 
 @with_line_options

@@ -1,7 +1,7 @@
 """How a make of PLC presents the same data block, and how strict its server is."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from plantlink_simulator.plc.memory import CHANGEOVER, LATER, PLANT, WITHDRAWAL
@@ -94,3 +94,6 @@ PROFILES = {
         moving_namespace=True,
     ),
 }
+for _make in ("siemens", "codesys"):  # as the PLC kit declares it: no tag has a unit of its own
+    _types = {kind: type_ for kind, type_ in PROFILES[_make].types.items() if "." not in kind}
+    PROFILES[f"{_make}-kit"] = replace(PROFILES[_make], types=_types, resolution_ms=10)
