@@ -52,7 +52,8 @@ def sentence(cause: object) -> str:
     """An error as a sentence. One that opens with a key or a tag keeps its spelling."""
     text = "; ".join(storable(str(cause)).splitlines())
     capital = text.split(" ")[0].isalpha()
-    return f"{text[:1].upper() if capital else text[:1]}{text[1:].removesuffix('.')}."
+    end = "" if text.endswith((".", "?")) else "."
+    return f"{text[:1].upper() if capital else text[:1]}{text[1:]}{end}"
 
 
 def storable(text: str) -> str:

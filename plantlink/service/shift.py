@@ -53,9 +53,12 @@ class Shift(Value):
 
     def over(self, line: Line) -> Line:
         """Names that the line has lost are passed over. Raises InputError if nothing can run."""
-        for name in self.out_of_service:
-            if name in line.station_index:
+        for name in [name for name in self.out_of_service if name in line.station_index]:
+            try:
                 line = line.with_available(name, False)
+            except InputError:
+                cause = "no other station can do its work"
+                raise InputError(f"{name} cannot be out of service: {cause}") from None
         recipes = {recipe.name for recipe in line.recipes}
         return line.with_mix({r: n for r, n in self.mix if r in recipes}).with_parts(self.parts)
 

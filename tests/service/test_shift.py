@@ -51,7 +51,7 @@ def test_another_clients_table_gives_its_schedule_back(name):
     [
         ({"take_out": ("Zink",)}, "Zink"),
         ({"take_out": (TANK,), "put_back": (TANK,)}, "both"),
-        ({"take_out": ZINC.recipes[0].route[1].stations}, "available|service"),
+        ({"take_out": ZINC.recipes[0].route[1].stations}, "no other station"),
         ({"mix": {"Thick": 1}}, "unknown recipe"),
         ({"mix": {"": 0}}, "part"),
         ({"parts": 0}, "from 1"),
@@ -89,6 +89,21 @@ async def test_a_tank_stays_out_of_service_through_a_restart_until_it_is_put_bac
         assert document["cycle_time"] == first.plan.schedule.cycle_time
         plc.advance(15 * job.entry.cycle_ms)
         assert plc.snapshot().scrapped == 0
+
+
+async def test_a_tank_that_the_plc_takes_out_is_an_alarm_and_is_left_at_once(tmp_path):
+    async with (
+        serve(ZINC, time_scale=0) as plc,
+        service_for(plc, tmp_path, serving=True) as service,
+    ):
+        await run_on(service, plc, await planned(service), 12)
+        with plc.editing():
+            plc.memory["line.unavailable"][ZINC.station_index[TANK]] = True
+        job = await rig.reaches(service, 2, State.PROPOSED)
+        assert f"{TANK}, which is out of service" in service.snapshot().alarm
+        assert not job.plan.changeover.runs_out
+        await run_on(service, plc, job, 15)
+        assert plc.snapshot().scrapped <= job.plan.changeover.parts_at_risk
 
 
 async def test_a_takt_stays_in_force_unless_its_table_is_withdrawn(plc, tmp_path):
