@@ -87,15 +87,16 @@ def measure(case: Case) -> Figures:
         case.old_line, old, case.line, case.schedule, phase_ms=at_once, alternatives=True
     )
     seconds = time.perf_counter() - began
+    spoiled = change.changeover.parts_at_risk
     run_out = changeover(case.line, old, new, phase_ms=at_once)
     return Figures(
         lost=change.changeover.cost_parts,
         run_out_lost=run_out.cost_parts,
         cycle_change=abs(new.cycle_ms - old.cycle_ms) / new.cycle_ms * new.parts,
         same_order=_order(old) == _order(new),
-        spoiled=change.changeover.parts_at_risk,
+        spoiled=spoiled,
         run_out_spoiled=run_out.parts_at_risk,
-        fewest=fewest_spoiled(case.old_line, old, case.line) if change.changeover.spoiled else 0,
+        fewest=spoiled and fewest_spoiled(case.old_line, old, case.line, spoiled),
         seconds=seconds,
     )
 

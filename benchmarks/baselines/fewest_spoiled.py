@@ -22,8 +22,8 @@ class _Move(NamedTuple):
     past: bool
 
 
-def fewest_spoiled(old_line: Line, old: MoveTable, line: Line, seconds: float = 20) -> int | None:
-    """None if it has no proof in time."""
+def fewest_spoiled(old_line: Line, old: MoveTable, line: Line, known: int) -> int | None:
+    """Tries to spoil fewer than a `known` changeover does. None if it has no proof in time."""
     model, line = cp_model.CpModel(), line.with_mix({r.name: 1 for r in line.recipes})
     names = [recipe.name for recipe in line.recipes]
     transfers = {(names.index(t.recipe.name) + 1, t.step): t for t in line.transfers}
@@ -71,11 +71,14 @@ def fewest_spoiled(old_line: Line, old: MoveTable, line: Line, seconds: float = 
         if a.transfer.rail == b.transfer.rail and not (a.past and b.past):
             _keep_apart(model, line, a, b)
 
+    model.add(sum(spoiled) < known)
     model.minimize(sum(spoiled))
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 1
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = 20, 1
     solver.parameters.linearization_level = 0
-    return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
+    if (status := solver.solve(model)) == cp_model.INFEASIBLE:
+        return known
+    return None if status == cp_model.UNKNOWN else round(solver.objective_value)
 
 
 def _keep_apart(model, line, a, b):

@@ -139,7 +139,7 @@ def test_no_part_is_spoiled_that_cp_sat_can_save():
         line = with_window(old_line, move.step, min=least, max=least + 30)
         change = changed(old_line, line, old, time_limit=0)
         spoiled.append(change.changeover.parts_at_risk)
-        assert spoiled[-1] == fewest_spoiled(old_line, change.validated.follows, line)
+        assert spoiled[-1] == fewest_spoiled(old_line, change.validated.follows, line, 9)
     assert max(spoiled) > 0
 
 
