@@ -1,4 +1,4 @@
-"""How long explaining, jitter runs and simulating take: `python -m benchmarks.study`."""
+"""How long explaining, fronts, jitter runs and simulating take: `python -m benchmarks.study`."""
 
 import argparse
 import statistics
@@ -13,7 +13,7 @@ from plantlink.model import Line, Schedule
 from plantlink.model.parts import MOST_STEPS
 from plantlink.model.table import MOST_PARTS
 from plantlink.solver import warm_up
-from plantlink.study import explain, plan
+from plantlink.study import explain, plan, tradeoff
 from plantlink.validation import move_table, run_jitter, validate
 
 PHILLIPS_UNGER = EXAMPLES / "lines" / "phillips-unger.toml"
@@ -55,12 +55,15 @@ def main():
     warm_up()
     line, long_line = read_line(PHILLIPS_UNGER), read_line(LONG)
     schedule, long_schedule = plan(line)[0], plan(long_line, time_limit=1)[0]
+    plant = read_line(LONG.parent / "plants" / "loop-20x3.toml")
     table = move_table(line, schedule)
     jobs = {
         "`explain`, Phillips and Unger, in a running process": lambda: explain(line),
         "`plantlink explain`, the whole process": lambda: command("explain", PHILLIPS_UNGER),
         "`plantlink solve`, the whole process": lambda: command("solve", PHILLIPS_UNGER),
         f"{options.runs:,} jitter runs": lambda: run_jitter(line, table, 2000, options.runs),
+        "`tradeoff`, carriers of loop-20x3": lambda: tradeoff(plant, "carriers"),
+        "`tradeoff`, robots of loop-20x3": lambda: tradeoff(plant, "robots"),
         "`validate`, Phillips and Unger": lambda: validate(line, schedule),
         "`validate`, long-300": lambda: validate(long_line, long_schedule),
     }

@@ -71,7 +71,7 @@ def study_progress(doing: str) -> Iterator[Callable[[int, int], None]]:
 
     def progress(done: int, expected: int) -> None:
         nonlocal told_at
-        text = f"{doing}: {done} of {expected} lines solved"
+        text = f"{doing}: {done} of {expected} searches done"
         show(f"{text} (Ctrl-C takes what there is)")
         if not sys.stderr.isatty() and time.monotonic() - told_at > _QUIET_SECONDS:
             told_at = time.monotonic()

@@ -48,6 +48,7 @@ def find_front(line: Line, against: Cost, trials: Trials) -> Front:
 
 def _travel(line: Line, trials: Trials) -> Front:
     """No limit on the distance is cheap to sweep, so one search keeps an archive of its finds."""
+    trials.expect(2)
     fastest = trials.solve(line, _FIRST_LOOK)
     found = [fastest] if fastest.moves else []
     if found and (limit := 0.9 * trials.seconds_left):  # the rest is for the simulator

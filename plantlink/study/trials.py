@@ -1,6 +1,5 @@
 """The one way to try changed lines: under one time limit, on all cores, and simulated."""
 
-import os
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -11,6 +10,7 @@ from typing import Any, TypeVar
 from plantlink import solver
 from plantlink.errors import InputError
 from plantlink.model import Line, Schedule
+from plantlink.solver import runner
 from plantlink.validation import ValidatedTable
 
 _SHORTEST_SOLVE = 0.1  # seconds; less would find nothing on a large line
@@ -45,6 +45,9 @@ class Trials:
     def spent(self) -> bool:
         return not self.seconds_left
 
+    def expect(self, solves: int) -> None:
+        self._expected = self._done + solves
+
     def solve(self, line: Line, share: float, **options: Any) -> Schedule:
         """On all cores, within a share of the time that is left."""
         return self._solve(line, time_limit=self.seconds_left * share, **options)
@@ -57,8 +60,9 @@ class Trials:
         What one leaves unused goes to the rest. Those for which there is no time are not begun.
         """
         waiting = sorted(jobs, key=lambda job: -job[0])
-        cores, until = _cores(), time.monotonic() + self.seconds_left * share
-        workers, self._expected = min(cores, len(waiting)) or 1, self._done + len(waiting)
+        cores, until = runner.cores(), time.monotonic() + self.seconds_left * share
+        workers = min(cores, len(waiting)) or 1
+        self.expect(len(waiting))
 
         def serve() -> None:
             while not self.spent and (left := until - time.monotonic()) > 0:
@@ -112,8 +116,3 @@ def _simulated(line: Line, schedule: Schedule, below_ms: int | None) -> Schedule
     if below_ms is not None and (schedule.cycle_ms or 0) >= below_ms:
         return schedule.model_copy(update={"moves": (), "legs": ()})
     return ValidatedTable(line, schedule).schedule if schedule.moves else schedule
-
-
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
