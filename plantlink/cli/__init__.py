@@ -16,6 +16,7 @@ COMMANDS = {
     "Try it": ("demo", "simulate"),
     "Study a line": ("init", "solve", "validate", "changeover", "explain", "tradeoff", "convert"),
     "Run a line": ("serve", "reschedule", "approve", "reject", "withdraw", "history"),
+    "Keep records": ("loads", "journal"),
     "Commission": ("plc-kit", "probe", "certificate", "user"),
 }
 

@@ -1,7 +1,8 @@
 """The options of every command that works with a controller or a state folder."""
 
+from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -29,3 +30,19 @@ HttpPortOption = Annotated[
 ProposalArgument = Annotated[
     int, typer.Argument(metavar="ID", help="The proposal's number, as `history` shows it.")
 ]
+
+
+def time_option(meaning: str) -> Any:
+    return typer.Option(metavar="TIME", parser=_time, help=f"{meaning} As 2031-05-17 [06:00].")
+
+
+def _time(text: str) -> datetime:
+    """Local, unless it names its offset."""
+    try:
+        return datetime.fromisoformat(text).astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise typer.BadParameter('write it as 2031-05-17, or "2031-05-17 06:00"') from None
+
+
+def local(at: datetime | None) -> str:
+    return f"{at.astimezone():%Y-%m-%d %H:%M:%S}" if at else "-"

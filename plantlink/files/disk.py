@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -31,7 +32,7 @@ def read_bytes(path: AnyPath) -> bytes:
     return data
 
 
-def replace_file(path: AnyPath, data: bytes) -> None:
+def replace_file(path: AnyPath, data: bytes | Iterable[bytes]) -> None:
     """Write a file whole or not at all. An existing file keeps its permissions."""
     target = Path(os.path.realpath(path))  # a link stays a link
     draft = target.parent / f".plantlink-{secrets.token_hex(8)}.tmp"
@@ -40,7 +41,7 @@ def replace_file(path: AnyPath, data: bytes) -> None:
         with draft.open("xb") as file:
             if exists:
                 shutil.copymode(target, draft)
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)

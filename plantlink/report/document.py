@@ -38,7 +38,7 @@ def html_report(
     `caption` says where the schedule comes from, and `back` is an address to offer a link to.
     """
     line = line.with_mix_of(schedule)
-    return _render(
+    return render(
         "report.html",
         line,
         schedule=schedule,
@@ -56,7 +56,7 @@ def changeover_report(
     old_line: Line, old_table: MoveTable, line: Line, table: MoveTable, changeover: Changeover
 ) -> str:
     drawable = same_floor(old_line, line)
-    return _render(
+    return render(
         "changeover.html",
         line,
         old_table=old_table,
@@ -80,7 +80,7 @@ def tradeoff_report(front: Front) -> str:
                     f"data:application/json;base64,{data}",
                 )
 
-    return _render(
+    return render(
         "tradeoff.html",
         front.line,
         front=front,
@@ -96,7 +96,7 @@ def report_policy() -> str:
     return f"default-src 'none'; style-src 'sha256-{base64.b64encode(digest).decode()}'"
 
 
-def _render(name: str, line: Line, **values: Any) -> str:
+def render(name: str, line: Line | None = None, **values: Any) -> str:
     written = f"{datetime.now().astimezone():%Y-%m-%d at %H:%M %Z}"
     frame = {"caption": "", "back": "", "style": _style(), "policy": report_policy()}
     return _templates().get_template(name).render(frame | values, line=line, written=written)

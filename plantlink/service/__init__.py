@@ -4,10 +4,11 @@ Start at `plantlink.service.service.open_service`. The names here are settings a
 and importing them loads neither asyncua nor numba.
 """
 
-from plantlink.service.alarms import Alarm, AlarmKind, Fit
+from plantlink.service.alarms import Alarm, AlarmKind, Fit, LoggedAlarm
 from plantlink.service.config import Config, PageSettings, load_config, state_folder
 from plantlink.service.entry import Entry, Held, Order, Plan, Record
 from plantlink.service.faults import JournalError, RefusedError
+from plantlink.service.load_record import Gap, Load, LoadFilter
 from plantlink.service.shift import Shift, ShiftChange
 from plantlink.service.snapshot import Snapshot
 from plantlink.service.states import Event, Result, State
@@ -19,8 +20,12 @@ __all__ = [
     "Entry",
     "Event",
     "Fit",
+    "Gap",
     "Held",
     "JournalError",
+    "Load",
+    "LoadFilter",
+    "LoggedAlarm",
     "Order",
     "PageSettings",
     "Plan",

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from enum import IntEnum, StrEnum, auto
 
+from plantlink.model.document import Document, Value
 from plantlink.model.verdict import Violation
 from plantlink.service.entry import Held
 from plantlink.service.faults import sentence
@@ -38,6 +40,20 @@ class Alarm:
     kind: AlarmKind
     subject: str  # such as "controller", or "active schedule, step 5 (Tank 5)"
     sentence: str
+
+
+class LoggedAlarm(Value):
+    id: int
+    kind: AlarmKind
+    subject: str
+    sentence: str  # when it was raised
+    raised_at: datetime
+    acknowledged_at: datetime | None
+    acknowledged_by: str | None
+    cleared_at: datetime | None
+
+    def to_document(self) -> Document:
+        return self.model_dump(mode="json") | {"kind": self.kind.word}
 
 
 def raise_alarms(

@@ -45,6 +45,7 @@ class Entry(Value):
     message: str  # of the latest event: a sentence for the operator
     requested_at: datetime
     requested_by: str
+    reason: str = ""  # what was asked for, and why: the message of its first event
     decided_at: datetime | None = None
     decided_by: str | None = None
     updated_at: datetime

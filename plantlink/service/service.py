@@ -5,9 +5,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, closing, suppress
 from dataclasses import replace
 
-import structlog
-
-from plantlink.service.alarms import Alarm, AlarmKind, raise_alarms
+from plantlink.service.alarms import Alarm, raise_alarms
 from plantlink.service.config import Config
 from plantlink.service.controller.forecast import countdown
 from plantlink.service.faults import JournalError, storable
@@ -16,6 +14,8 @@ from plantlink.service.journal import Journal
 from plantlink.service.journal.database import Database
 from plantlink.service.journal.mailbox import Mailbox, Owner
 from plantlink.service.journal.recorder import Job
+from plantlink.service.records.alarm_log import AlarmLog
+from plantlink.service.records.collector import Collector
 from plantlink.service.snapshot import Snapshot
 from plantlink.service.states import IN_DOUBT, UNDECIDED, Event, State
 from plantlink.service.triggers.hmi import Hmi
@@ -24,11 +24,8 @@ from plantlink.service.triggers.line_change import LineChange
 from plantlink.service.triggers.waiting_table import guard_waiting_table
 from plantlink.service.workflow.requests import Requests
 
-log = structlog.get_logger()
-
 _FAREWELL_SECONDS = 5.0  # for a download to finish when the service is told to stop
 _STOPPED = "plantlink stopped before this request was finished."
-_LOGGED_AS = {AlarmKind.BROKEN: "window alarm", AlarmKind.STOPPED: "controller stopped"}
 
 
 @asynccontextmanager
@@ -59,7 +56,8 @@ class Service(Requests):
         self.checks: list[Callable[[], str]] = []  # of what runs beside it: each gives its fault
         self._mailbox = Mailbox(database)
         self._hmi = Hmi(self, self.snapshot)
-        self._raised: dict[tuple[AlarmKind, str], Alarm] = {}
+        self.alarm_log = AlarmLog(self.journal.alarms)
+        self._collector = Collector(database, self.poller)
         self._watching = False  # as the journal has it
         self._rounds = 0
 
@@ -71,6 +69,7 @@ class Service(Requests):
             *certificates,
             *(status.failing if status else ()),
             *self._hmi.warnings.values(),
+            *filter(None, [self._collector.warning, self.alarm_log.warning]),
         )
         active, waiting = (
             replace(held, verdict=None) if held and poller.blind else held
@@ -111,6 +110,10 @@ class Service(Requests):
             lost=empty and tables.had_table,
         )
 
+    async def acknowledge(self, alarm_id: int, who: str) -> None:
+        """Log that somebody has seen this alarm. Raises RefusedError."""
+        await self._tasks.finish(self.alarm_log.acknowledge(alarm_id, who))
+
     def has_worked(self) -> bool:
         """For a watchdog: a poll has ended since the last call, and nothing hangs or has died.
 
@@ -133,12 +136,8 @@ class Service(Requests):
         self.recorder.news.tell()
 
     async def _log_alarms(self) -> None:
-        before, self._raised = self._raised, {(a.kind, a.subject): a for a in self.alarms()}
-        for key, alarm in self._raised.items():
-            if key not in before:
-                log.error(_LOGGED_AS.get(alarm.kind, "alarm"), message=alarm.sentence)
-        for kind, subject in before.keys() - self._raised.keys():
-            log.info("alarm cleared", kind=kind.word, subject=subject)
+        poller = self.poller
+        self.alarm_log.note(self.alarms(), all_known=bool(poller.reading) and not poller.stale)
 
     async def _tell_history(self) -> None:
         """`history` calls a table active only while somebody sees that it is."""
@@ -160,10 +159,10 @@ class Service(Requests):
         if plan := self.journal.last_accepted(self.config.controller.endpoint):
             self.tables.shift, self.tables.had_table = plan.shift, True
 
-        followers = [self._log_alarms, lambda: guard_waiting_table(self)]
+        followers = [self._log_alarms, self.alarm_log.catch_up, lambda: guard_waiting_table(self)]
         if self._serving:
             followers += [LineChange(self).follow, self._hmi.read_buttons, self._hmi.show]
-            followers += [self._tell_history]
+            followers += [self._tell_history, self._collector.follow]
             self._tasks.keep(lambda: read_letters(self, self._mailbox))
         for follower in followers:
             self._tasks.follow(self.recorder.news, follower)
@@ -177,3 +176,4 @@ class Service(Requests):
         if self.latest and self.latest.state in {*UNDECIDED, *IN_DOUBT, State.APPROVED}:
             await self.recorder.note(self.latest, Event.INTERRUPTED, _STOPPED)
         await self.recorder.catch_up()
+        await self.alarm_log.catch_up()

@@ -6,12 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plantlink.cli.console import console, print_json
-from plantlink.cli.service_options import ConfigOption, StateDirOption
+from plantlink.cli.service_options import ConfigOption, StateDirOption, local
 from plantlink.errors import Fault, InputError
 
 if TYPE_CHECKING:
-    from datetime import datetime
-
     from plantlink.service import Entry
     from plantlink.service.journal import Journal
 
@@ -67,15 +65,18 @@ def _list(entries: list["Entry"], current: bool) -> None:
     rows = (
         (
             str(entry.id),
-            _local(entry.requested_at),
+            local(entry.requested_at),
             entry.requested_by,
             format_seconds(entry.cycle_ms) if entry.cycle_ms else "-",
             _outcome(entry, current),
             entry.decided_by or "-",
+            entry.reason,
         )
         for entry in entries
     )
-    print_rows(console(), ["Id", "<Asked at", "<By", "Cycle", "<Outcome", "<Decided by"], rows)
+    print_rows(
+        console(), ["Id", "<Asked at", "<By", "Cycle", "<Outcome", "<Decided by", "<Why"], rows
+    )
     if not current and any(entry.state for entry in entries):
         say(console(), "No service sees the controller, so what it holds now is unknown.")
 
@@ -92,13 +93,9 @@ def _show(journal: "Journal", entry: "Entry") -> None:
     out, outcome = console(), _outcome(entry, journal.is_current())
     say(out, f"Entry {entry.id}, for {entry.endpoint}: {outcome}", "bold")
     rows = (
-        (_local(record.at), record.who, record.event.replace("_", " "), record.message)
+        (local(record.at), record.who, record.event.replace("_", " "), record.message)
         for record in journal.records(entry.id)
     )
     print_rows(out, ["<When", "<Who", "<Event", "<Message"], rows)
     if plan := journal.plan(entry.id):
         show_plan(out, plan)
-
-
-def _local(at: "datetime") -> str:
-    return f"{at.astimezone():%Y-%m-%d %H:%M:%S}"

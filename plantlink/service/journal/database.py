@@ -38,10 +38,37 @@ CREATE TABLE letters (
 # Entries may also have results and events, and plans may have keys, that format 1 does not know.
 _FORMAT_2 = """
 ALTER TABLE owner ADD COLUMN watching INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE loads ( -- times are seconds since 1970; a row without a number is a gap
+    id INTEGER PRIMARY KEY AUTOINCREMENT, number INTEGER, started INTEGER NOT NULL,
+    ended INTEGER NOT NULL, recipe TEXT, status TEXT, broken INTEGER, data BLOB NOT NULL
+);
+CREATE INDEX loads_by_number ON loads (number, started);
+CREATE INDEX loads_by_time ON loads (started);
+CREATE INDEX loads_by_recipe ON loads (recipe, started);
+CREATE INDEX loads_by_time_if_broken ON loads (started) WHERE broken;
+CREATE INDEX loads_by_recipe_if_broken ON loads (recipe, started) WHERE broken;
+CREATE INDEX loads_in_line ON loads (started) WHERE status = 'in_line';
+CREATE TABLE ring ( -- the last record taken, and the id up to which no load can go on
+    sequence INTEGER NOT NULL, crc INTEGER NOT NULL, last_at INTEGER NOT NULL,
+    floor INTEGER NOT NULL
+);
+INSERT INTO ring VALUES (0, 0, 0, 0);
+CREATE TABLE alarms (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, kind INTEGER NOT NULL, subject TEXT NOT NULL,
+    sentence TEXT NOT NULL, raised_at TEXT NOT NULL, acknowledged_at TEXT, acknowledged_by TEXT,
+    cleared_at TEXT
+);
+CREATE INDEX alarms_standing ON alarms (id) WHERE cleared_at IS NULL;
 """
 _STEPS = (_FORMAT_1, _FORMAT_2)  # a new journal takes them all, and an old one those that it lacks
 
 JOURNAL_FORMAT = len(_STEPS)
+LARGEST_INTEGER = 2**63 - 1
+
+
+def as_integer(number: int) -> int:
+    """A user's number within SQLite's range. No row has those at its ends."""
+    return max(-1, min(number, LARGEST_INTEGER))
 
 
 class NoJournalError(InputError):
@@ -88,6 +115,11 @@ class Database:
     def reading(self) -> Iterator[sqlite3.Connection]:
         with self._translated(), closing(self._connect("rw")) as connection:
             yield connection
+
+    def records(self, query: str, *values: object) -> list[sqlite3.Row]:
+        """Rows of loads or alarms. A journal that no service has migrated yet has none."""
+        with self.reading() as connection:
+            return connection.execute(query, values).fetchall() if self.format > 1 else []
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:

@@ -94,6 +94,7 @@ class Recorder:
             state=state,
             result=result,
             message=storable(str(order)),
+            reason=storable(str(order)),
             requested_at=now,
             requested_by=storable(who),
             updated_at=now,

@@ -12,12 +12,14 @@ from plantlink.model import Line
 from plantlink.opcua import Intent
 from plantlink.service.entry import Entry, Plan, Record
 from plantlink.service.host.lock import is_owned
-from plantlink.service.journal.database import Database
+from plantlink.service.journal.alarms import Alarms
+from plantlink.service.journal.database import LARGEST_INTEGER, Database, as_integer
+from plantlink.service.journal.loads import Loads
 from plantlink.service.journal.mailbox import Mailbox
 from plantlink.service.states import Event, Result, State
 from plantlink.study import Explanation
 
-_LARGEST_ID = 2**63 - 1
+_REASON = "SELECT message FROM records WHERE entry = entries.id ORDER BY id LIMIT 1"
 
 
 class Journal:
@@ -25,6 +27,7 @@ class Journal:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        self.loads, self.alarms = Loads(database), Alarms(database)
 
     def is_current(self) -> bool:
         """Whether a service sees the controller. If not, an entry stands as it was last seen."""
@@ -33,12 +36,15 @@ class Journal:
             return bool(owner and owner.watching and is_owned(self._database.path.parent))
         return False
 
-    def entries(self, limit: int | None = None) -> list[Entry]:
-        """The latest entries, newest first."""
-        return self._entries("ORDER BY id DESC LIMIT ?", -1 if limit is None else limit)
+    def entries(self, limit: int | None = None, before: int | None = None) -> list[Entry]:
+        """Newest first, from after the one with the id `before`."""
+        end = LARGEST_INTEGER if before is None else as_integer(before)
+        return self._entries(
+            "WHERE id < ? ORDER BY id DESC LIMIT ?", end, -1 if limit is None else limit
+        )
 
     def entry(self, entry_id: int) -> Entry:
-        if 0 < entry_id <= _LARGEST_ID and (found := self._entries("WHERE id = ?", entry_id)):
+        if found := self._entries("WHERE id = ?", as_integer(entry_id)):
             return found[0]
         raise InputError(f"the journal has no entry {entry_id}")
 
@@ -51,19 +57,23 @@ class Journal:
         found = self._entries("WHERE request_id = ?", intent.request_id)
         return next((entry for entry in found if entry.intent == intent), None)
 
+    def accepted_as(self, request_id: int) -> int | None:
+        """The id of the entry whose table a controller took under this request id."""
+        clause = "WHERE entry IN (SELECT id FROM entries WHERE request_id = ?)"
+        taken = Event.ACKNOWLEDGED, Event.FOUND, Event.REPLACED
+        return next((r.entry for r in self._records(clause, request_id) if r.event in taken), None)
+
     def last_request_id(self) -> int:
         with self._database.reading() as connection:
             return connection.execute("SELECT max(request_id) FROM entries").fetchone()[0] or 0
 
     def plan(self, entry_id: int) -> Plan | None:
         """The entry's line, schedule and verdict; None if it never read a line."""
-        if not 0 < entry_id <= _LARGEST_ID:
-            return None
         with self._database.reading() as connection:
             row = connection.execute(
                 "SELECT lines.document, plans.document FROM plans "
                 "JOIN lines ON digest = line WHERE entry = ?",
-                [entry_id],
+                [as_integer(entry_id)],
             ).fetchone()
         if row is None:
             return None
@@ -79,11 +89,9 @@ class Journal:
 
     def explanation(self, entry_id: int) -> Explanation | None:
         """What sets the entry's cycle time, if a service had the time to work that out."""
-        if not 0 < entry_id <= _LARGEST_ID:
-            return None
         with self._database.reading() as connection:
             query = "SELECT document FROM explanations WHERE entry = ?"
-            row = connection.execute(query, [entry_id]).fetchone()
+            row = connection.execute(query, [as_integer(entry_id)]).fetchone()
         return Explanation.model_validate(json.loads(row[0])) if row else None
 
     def records(self, entry_id: int) -> list[Record]:
@@ -97,7 +105,9 @@ class Journal:
     def add(self, entry: Entry) -> Entry:
         """Open an entry. Returns it with the id that it was given."""
         with self._database.writing() as connection:
-            row_id = _put(connection, "entries", entry.model_dump(mode="json", exclude={"id"}))
+            row_id = _put(
+                connection, "entries", entry.model_dump(mode="json", exclude={"id", "reason"})
+            )
             entry = entry.model_copy(update={"id": row_id})
             _put_record(connection, entry, entry.requested_by, Event.REQUESTED)
         return entry
@@ -108,7 +118,7 @@ class Journal:
             if not events:  # a trial: it must touch the disk to tell that there is room again
                 connection.execute(f"PRAGMA user_version = {self._database.format}")
             for entry, who, event, plan in events:
-                _put(connection, "entries", entry.model_dump(mode="json"))
+                _put(connection, "entries", entry.model_dump(mode="json", exclude={"reason"}))
                 _put_record(connection, entry, who, event)
                 if plan:
                     _put_plan(connection, entry, plan)
@@ -118,10 +128,10 @@ class Journal:
             row = {"entry": entry_id, "document": explanation.model_dump_json()}
             _put(connection, "explanations", row)
 
-    def _entries(self, clause: str, parameter: int) -> list[Entry]:
+    def _entries(self, clause: str, *values: int) -> list[Entry]:
+        query = f"SELECT *, ({_REASON}) AS reason FROM entries {clause}"
         with self._database.reading() as connection:
-            rows = connection.execute(f"SELECT * FROM entries {clause}", [parameter])
-            return [Entry(**row) for row in rows]
+            return [Entry(**row) for row in connection.execute(query, values)]
 
     def _records(self, clause: str, parameter: int) -> list[Record]:
         query = f"SELECT entry, at, who, event, message FROM records {clause}"

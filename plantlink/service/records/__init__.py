@@ -1,0 +1,1 @@
+"""What a shift and an audit need: the record of every load, and the alarm log."""

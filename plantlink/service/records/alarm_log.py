@@ -1,0 +1,64 @@
+"""Keeps the alarm log in step with the alarms. A change waits in memory while the disk fails."""
+
+import asyncio
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import structlog
+
+from plantlink.service.alarms import Alarm, AlarmKind, LoggedAlarm
+from plantlink.service.faults import JournalError, refusal_for
+from plantlink.service.journal.alarms import Alarms
+
+log = structlog.get_logger()
+
+_LOGGED_AS = {AlarmKind.BROKEN: "window alarm", AlarmKind.STOPPED: "controller stopped"}
+
+
+class AlarmLog:
+    def __init__(self, stored: Alarms) -> None:
+        self.standing: dict[tuple[AlarmKind, str], LoggedAlarm] = {}  # as the journal has them
+        self.warning = ""
+        self._stored = stored
+        self._on: dict[tuple[AlarmKind, str], Alarm] = {}
+        self._all_known = False
+        self._backlog: list[tuple[datetime, tuple[Alarm, ...], bool]] = []
+        self._writing = asyncio.Lock()
+        self._write()
+
+    def note(self, alarms: tuple[Alarm, ...], *, all_known: bool) -> None:
+        """An alarm that cannot be seen, as after a restart, is not thereby cleared."""
+        before, self._on = self._on, {(a.kind, a.subject): a for a in alarms}
+        for key, alarm in self._on.items():
+            if key not in before:
+                log.error(_LOGGED_AS.get(alarm.kind, "alarm"), message=alarm.sentence)
+        for kind, subject in before.keys() - self._on.keys():
+            log.info("alarm cleared", kind=kind.word, subject=subject)
+        if (before.keys(), self._all_known) != (self._on.keys(), all_known):
+            self._backlog.append((datetime.now(UTC), alarms, all_known))
+        self._all_known = all_known
+
+    async def catch_up(self) -> None:
+        async with self._writing:
+            try:
+                if self._backlog or self.warning:
+                    await asyncio.to_thread(self._write)
+                self.warning = ""
+            except JournalError as error:
+                self.warning = f"alarms are not logged yet: {error}"
+
+    async def acknowledge(self, alarm_id: int, who: str) -> None:
+        async with self._writing:
+            try:
+                await asyncio.to_thread(self._stored.acknowledge, alarm_id, datetime.now(UTC), who)
+            except JournalError as error:
+                raise refusal_for(error) from None
+            log.info("alarm acknowledged", alarm=alarm_id, who=who)
+            with suppress(JournalError):
+                await asyncio.to_thread(self._write)
+
+    def _write(self) -> None:
+        while self._backlog:
+            self._stored.update(*self._backlog[0])
+            del self._backlog[0]
+        self.standing = {(a.kind, a.subject): a for a in self._stored.standing()}
