@@ -1,5 +1,6 @@
 """An alarm is one row, through restarts and faults of the disk."""
 
+import asyncio
 import sqlite3
 from contextlib import closing
 
@@ -50,3 +51,14 @@ async def test_alarms_that_come_and_go_while_the_disk_fails_are_logged_later(dat
     await log.catch_up()
     assert [bool(each.cleared_at) for each in journal.alarms.page(9)] == [False, True]
     assert not log.warning
+
+
+async def test_a_write_that_is_cancelled_is_not_made_twice(journal):
+    log, alarm = AlarmLog(journal.alarms), Alarm(AlarmKind.STOPPED, "controller", "Stopped")
+    for alarms in [(alarm,), ()] * 10:
+        log.note(alarms, all_known=True)
+    first = asyncio.create_task(log.catch_up())
+    await asyncio.sleep(0)
+    first.cancel()
+    await log.catch_up()
+    assert [bool(each.cleared_at) for each in journal.alarms.page(99)] == [True] * 10

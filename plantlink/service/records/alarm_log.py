@@ -1,7 +1,7 @@
 """Keeps the alarm log in step with the alarms. A change waits in memory while the disk fails."""
 
 import asyncio
-from contextlib import suppress
+import threading
 from datetime import UTC, datetime
 
 import structlog
@@ -23,7 +23,7 @@ class AlarmLog:
         self._on: dict[tuple[AlarmKind, str], Alarm] = {}
         self._all_known = False
         self._backlog: list[tuple[datetime, tuple[Alarm, ...], bool]] = []
-        self._writing = asyncio.Lock()
+        self._writing = threading.Lock()  # a thread goes on when its task is cancelled
         self._write()
 
     def note(self, alarms: tuple[Alarm, ...], *, all_known: bool) -> None:
@@ -39,26 +39,24 @@ class AlarmLog:
         self._all_known = all_known
 
     async def catch_up(self) -> None:
-        async with self._writing:
-            try:
-                if self._backlog or self.warning:
-                    await asyncio.to_thread(self._write)
-                self.warning = ""
-            except JournalError as error:
-                self.warning = f"alarms are not logged yet: {error}"
+        try:
+            if self._backlog or self.warning:
+                await asyncio.to_thread(self._write)
+            self.warning = ""
+        except JournalError as error:
+            self.warning = f"alarms are not logged yet: {error}"
 
     async def acknowledge(self, alarm_id: int, who: str) -> None:
-        async with self._writing:
-            try:
-                await asyncio.to_thread(self._stored.acknowledge, alarm_id, datetime.now(UTC), who)
-            except JournalError as error:
-                raise refusal_for(error) from None
+        try:
+            await asyncio.to_thread(self._stored.acknowledge, alarm_id, datetime.now(UTC), who)
             log.info("alarm acknowledged", alarm=alarm_id, who=who)
-            with suppress(JournalError):
-                await asyncio.to_thread(self._write)
+            await asyncio.to_thread(self._write)
+        except JournalError as error:
+            raise refusal_for(error) from None
 
     def _write(self) -> None:
-        while self._backlog:
-            self._stored.update(*self._backlog[0])
-            del self._backlog[0]
-        self.standing = {(a.kind, a.subject): a for a in self._stored.standing()}
+        with self._writing:
+            while self._backlog:
+                self._stored.update(*self._backlog[0])
+                del self._backlog[0]
+            self.standing = {(a.kind, a.subject): a for a in self._stored.standing()}
