@@ -7,11 +7,12 @@ imports this module before it does anything else.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Front",
     "InputError",
+    "Leg",
     "Line",
     "Move",
     "PlantlinkError",
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from plantlink.library import (
         Front,
         InputError,
+        Leg,
         Line,
         Move,
         PlantlinkError,

@@ -5,7 +5,7 @@ from typing import Literal
 from plantlink import study, validation
 from plantlink.errors import Fault, InputError, PlantlinkError
 from plantlink.files import read_line
-from plantlink.model import Line, Move, Schedule
+from plantlink.model import Leg, Line, Move, Schedule
 from plantlink.model.duration import to_ms
 from plantlink.model.verdict import Verdict, Violation
 from plantlink.study import Front, Point, plan
@@ -16,6 +16,7 @@ from plantlink.validation import Rejected
 __all__ = [
     "Front",
     "InputError",
+    "Leg",
     "Line",
     "Move",
     "PlantlinkError",
