@@ -127,7 +127,7 @@ async def test_records_wait_in_the_ring_while_the_disk_fails_or_the_clock_stands
         assert (await collected(service, plc, database))[0].complete
 
 
-def take(database, *stays, missed_first=0, at=NOON):
+def take(database, *stays, missed_first=0, at=NOON, restarted=False):
     """Each is a load, a step and perhaps an ending; None is a record that did not arrive."""
     mark = intake.stored_mark(database)
     start = 1 + missed_first + (mark.sequence if mark else 0)
@@ -137,7 +137,7 @@ def take(database, *stays, missed_first=0, at=NOON):
         if s
     )
     mark = StayMark(records[-1].sequence, records[-1].check)
-    intake.take(database, Stays(records, 0, False, mark), lambda stay: _named(stay, None, None))
+    intake.take(database, Stays(records, 0, restarted, mark), lambda stay: _named(stay, None, None))
 
 
 def outline(journal):
@@ -169,3 +169,9 @@ def test_times_keep_the_ring_s_order_but_a_wrong_date_does_not_stick(database, j
     for step, at in enumerate([NOON, NOON - 9, 3 * NOON, NOON + 60]):
         take(database, (1, step), at=at)
     assert [stay.left - NOON for stay in stored(journal)[0].stays] == [1, 1, 2 * NOON + 3, 64]
+
+
+def test_a_load_from_a_restored_backup_does_not_join_its_namesake(database, journal):
+    take(database, (1, 0), (1, 1))
+    take(database, (1, 2, 1), restarted=True)
+    assert outline(journal) == [(1, [0, 1], "unknown"), (1, [2], "finished")]
