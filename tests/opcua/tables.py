@@ -20,10 +20,10 @@ def one_at_a_time(line, grid_ms=1, spare_ms=0):
     def on_grid(ms):
         return -(-ms // grid_ms) * grid_ms
 
-    spans = [(0, line.move_times_ms[0])]
-    for step in range(1, line.move_count):
-        start = on_grid(spans[-1][1] + line.route[step].min_ms + line.robot.delay_ms + grid_ms)
-        spans.append((start, start + line.move_times_ms[step]))
+    spans = [(0, line.transfers[0].duration_ms)]
+    for transfer in line.transfers[1:]:
+        start = on_grid(spans[-1][1] + transfer.min_ms + transfer.rail.delay_ms + grid_ms)
+        spans.append((start, start + transfer.duration_ms))
     cycle = on_grid(spans[-1][1] + 200_000 + spare_ms)
     arrivals = [spans[-1][1] - cycle if line.closed else None] + [end for _, end in spans[:-1]]
     moves = tuple(

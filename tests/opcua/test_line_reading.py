@@ -28,7 +28,7 @@ STATIC = tuple(
 
 
 def with_window(line, step, min_ms, max_ms):
-    route = list(line.route)
+    route = list(line.recipes[0].route)
     route[step] = route[step].model_copy(update={"min_ms": min_ms, "max_ms": max_ms})
     return line.replace(route=tuple(route))
 
