@@ -160,11 +160,15 @@ async def test_another_application_is_refused_unless_a_file_pins_it(site, tmp_pa
     assert "'urn:oven': it passes only because a file pins it" in findings.warnings[0]
 
 
-async def test_a_pin_may_be_a_bundle_but_not_a_short_key(site):
+async def test_a_short_key_is_refused_unless_a_file_pins_it(site):
     own, short = site.issue("PLC", "PLC"), site.issue("PLC", "PLC", key="short", signer="short")
     site.trust(site.root, short, own)
     assert await site.refusal(own, trusted=site.folder / "bundle.pem") is None
-    assert "1024 bits" in await site.refusal(short, "short", trusted=site.folder / "bundle.pem")
+    assert "1024 bits" in await site.refusal(short, "short")
+    async with site.plc(short, "short") as plc:
+        findings = await probe(site.link(plc, site.folder / "bundle.pem"))
+    assert not findings.problems
+    assert "1024 bits, where 2048 are the least: it passes only because" in findings.warnings[0]
 
 
 async def test_a_certificate_that_is_not_strict_der_is_pinned_by_its_bytes(site, tmp_path):

@@ -102,10 +102,18 @@ def names_in(certificate: x509.Certificate, *kinds: type[x509.GeneralName]) -> l
 
 
 def flaw(certificate: x509.Certificate) -> str | None:
-    """Why the certificate cannot be used today, whoever vouches for it."""
+    """Why the certificate should not be used today, whoever vouches for it."""
+    return short_key(certificate) or out_of_date(certificate)
+
+
+def short_key(certificate: x509.Certificate) -> str | None:
     key = certificate.public_key()
     if isinstance(key, rsa.RSAPublicKey) and key.key_size < _SHORTEST_KEY:
         return f"has a key of {key.key_size} bits, where {_SHORTEST_KEY} are the least"
+    return None
+
+
+def out_of_date(certificate: x509.Certificate) -> str | None:
     now = datetime.now(UTC)
     if now > certificate.not_valid_after_utc:
         return f"expired on {certificate.not_valid_after_utc:%Y-%m-%d}"

@@ -102,7 +102,8 @@ class Security:
             shows = f"{self.settings.endpoint} shows a certificate that"
             if not self.server.strict:
                 yield f"{shows} is not strict DER: only its bytes, key and dates are checked"
-            if cause := trust.other_application(self.server, self.application):
+            misnamed = trust.other_application(self.server, self.application)
+            for cause in filter(None, (misnamed, certificates.short_key(self.server.parsed))):
                 yield f"{shows} {cause}: it passes only because a file pins it"
 
     def _certificates(self) -> dict[str, x509.Certificate]:

@@ -9,7 +9,13 @@ from cryptography import x509
 from cryptography.x509 import verification
 
 from plantlink.errors import InputError
-from plantlink.opcua.transport.certificates import flaw, names_in, read_bytes, rests_on_sha1
+from plantlink.opcua.transport.certificates import (
+    flaw,
+    names_in,
+    out_of_date,
+    read_bytes,
+    rests_on_sha1,
+)
 from plantlink.opcua.transport.server_certificate import Shown, blocks, read_all
 
 Certificates = list[x509.Certificate]
@@ -20,13 +26,14 @@ _ENDINGS = (".der", ".pem", ".crt", ".cer")
 def distrust(sent: Sequence[Shown], trusted: Path, host: str, application: str) -> str | None:
     """Why the first of the certificates that a server `sent` is not trusted, if it is not.
 
-    A file pins certificates. A folder holds pinned ones, authorities and revocation lists. There
-    the certificate must name the server's `application`, and an issued one its `host` too.
+    A file pins certificates, even weak ones: an old PLC's only other way would be no encryption.
+    A folder holds pinned ones, authorities and revocation lists. There the certificate must have a
+    long key and name the server's `application`, and an issued one its `host` too.
     """
     own = sent[0]
     if not trusted.is_dir():
         pinned = own.data in (known.data for known in read_all(trusted))
-        return flaw(own.parsed) if pinned else f"is not the one in {trusted}"
+        return out_of_date(own.parsed) if pinned else f"is not the one in {trusted}"
     known, lists = _read_folder(trusted)
     pinned = own.data in (one.data for one in known)
     if not own.strict:
