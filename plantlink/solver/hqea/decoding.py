@@ -23,7 +23,13 @@ from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.network.events import Floats, Network
 from plantlink.solver.randomness import uniform
 
-TUNE = np.array([1.0, 1.0, 0.1, 0.3, 0.5, 1.5, 6, 1.0, 1.0, 1.0, 1.0, 0, 0, 0])
+# A slot's price counts in usual moves: one for each by which it is too narrow, and these.
+TRIPS = 1.5  # for what it adds to the robot's trips
+OTHER_STAY = 0.04  # for its distance from the time wished for
+OTHER_ROBOT = 0.15
+NOISE = 0.5
+MARGIN = 2.2  # how far outside its window a move looks for slots, since others can be pushed
+TRIES = 4  # slots, before the repair begins
 
 
 @bundle
@@ -38,7 +44,6 @@ class Decoder(NamedTuple):
     waiting: Ints  # [0]: how many moves; then those, the next one last
     slots: Ints  # [slot, robot | probe]
     costs: Floats  # [slot]
-    tune: Floats
 
 
 def new_decoder(network: Network, chance: Ints) -> Decoder:
@@ -49,12 +54,11 @@ def new_decoder(network: Network, chance: Ints) -> Decoder:
         pace,
         chance,
         *ints(2, events),
-        network.gap / pace,
+        network.gap * (TRIPS / pace),
         ints(events),
         ints(events + 1),
         ints(slots, 2),
         np.zeros(slots),
-        TUNE,
     )
 
 
@@ -104,10 +108,11 @@ def _eject(decoder: Decoder, move: int) -> None:
 
 @kernel
 def _insert(decoder: Decoder, event: int) -> bool:
-    placement, slots, costs, tune = decoder.placement, decoder.slots, decoder.costs, decoder.tune
+    """Try the cheapest slots. Failing that, take the one whose obstacle is the least firm."""
+    placement, slots, costs = decoder.placement, decoder.slots, decoder.costs
     cycle, usual = placement.cycle[0], placement.robot[event]
     robot, probe, cheapest, tries = usual, 0, np.inf, 0
-    for margin in (min(int(tune[5] * decoder.pace), cycle), cycle):
+    for margin in (min(int(MARGIN * decoder.pace), cycle), cycle):
         count = _list_slots(decoder, event, usual, margin)
         for _ in range(count):
             slot = 0
@@ -118,11 +123,11 @@ def _insert(decoder: Decoder, event: int) -> bool:
             if victim < 0:
                 return True
             unlink(placement, event)
-            cost, costs[slot] = cost + tune[7] * costs[slot], np.inf
+            cost, costs[slot] = cost + costs[slot] / 2, np.inf
             if cost < cheapest:
                 robot, probe, cheapest = slots[slot, 0], slots[slot, 1], cost
             tries += placement.cause[event] >= 0
-            if tries >= tune[6]:
+            if tries >= TRIES:
                 break
         if tries:  # else every slot overfills a stock, and we look further
             break
@@ -145,28 +150,27 @@ def _obstacle(decoder: Decoder, event: int) -> tuple[int, float]:
     """Make room for a linked event and return -1; or name a move in its way, and its price."""
     placement, network = decoder.placement, decoder.placement.network
     stocks, suspects, count = network.stocks, placement.pushed, 0
-    stock, placement.cause[event], excess = overflowing(placement, event), -1, decoder.tune[9]
+    stock, placement.cause[event], excess = overflowing(placement, event), -1, 1.0
     if stock >= 0:
         for entry in range(stocks.first[stock], stocks.first[stock + 1]):
-            suspects[count] = stocks.adds[entry]
-            if (uniform(decoder.chance) < 0.5 and stocks.removes[entry] != event) or suspects[
-                count
-            ] == event:
-                suspects[count] = stocks.removes[entry]
-            count += placement.placed[suspects[count]]
+            one, other = stocks.adds[entry], stocks.removes[entry]
+            if one == event or (other != event and uniform(decoder.chance) < 0.5):
+                one = other
+            suspects[count] = one
+            count += placement.placed[one]
     else:
-        excess = decoder.tune[8] * push(placement, event) / decoder.pace
+        excess = 0.4 * push(placement, event) / decoder.pace
         if placement.cause[event] < 0:
             return -1, 0.0
         head, at = event, placement.cause[event]
-        while at != event:  # without a move that only hands the push along its route, it stays
+        while at != event:  # it is no use to eject a move that only passes a push along a route
             suspects[count] = at
             count += not (placement.tied[head] and placement.tied[at])
             head, at = at, placement.cause[at]
     victim, price = event, np.inf
     for suspect in suspects[:count]:
         move = _owner(network, suspect)
-        cost = decoder.tune[10] * (decoder.strikes[move] + uniform(decoder.chance))
+        cost = decoder.strikes[move] + uniform(decoder.chance)
         if cost < price and move != _owner(network, event):
             victim, price = move, cost
     return victim, price + excess
@@ -181,7 +185,7 @@ def _window(decoder: Decoder, event: int) -> tuple[int, int, int]:
         fixed = time[network.before[event]] + network.least[event]
         return fixed, fixed, fixed
     cycle, low, high = placement.cycle[0], -NEVER, NEVER
-    early, late = on_route(placement, event, -1), on_route(placement, event, 1)
+    early, late = on_route(placement, event)
     if early >= 0:
         low = time[early] + shortest[event] - shortest[early]
         high = time[early] + longest[event] - longest[early]
@@ -209,7 +213,7 @@ def _list_slots(decoder: Decoder, event: int, usual: int, margin: int) -> int:
     placement, network = decoder.placement, decoder.placement.network
     company, time, cycle = placement.company, placement.time, placement.cycle[0]
     low, high, wished = _window(decoder, event)
-    begin, count, tune = min(low, high) - margin, 0, decoder.tune
+    begin, count = min(low, high) - margin, 0
     for robot in range(
         max(usual - 1, network.lowest[event]), min(usual + 1, network.highest[event]) + 1
     ):
@@ -225,9 +229,9 @@ def _list_slots(decoder: Decoder, event: int, usual: int, margin: int) -> int:
                 earliest, latest, trips = _room(decoder, event, robot, probe, prior)
                 earliest, latest = max(earliest, low), min(latest, high)
                 off = max(earliest - wished, wished - latest, 0)
-                cost = (tune[1] * max(earliest - latest, 0) + tune[2] * off) / decoder.pace
-                cost += tune[0] * trips + tune[3] * abs(robot - decoder.robot[event])
-                decoder.costs[count] = cost + tune[4] * uniform(decoder.chance)
+                cost = (max(earliest - latest, 0) + OTHER_STAY * off) / decoder.pace
+                cost += trips + OTHER_ROBOT * abs(robot - decoder.robot[event])
+                decoder.costs[count] = cost + NOISE * uniform(decoder.chance)
                 decoder.slots[count, 0], decoder.slots[count, 1] = robot, probe
                 count, probe = count + 1, probe + cycle
     return count

@@ -74,8 +74,9 @@ def travel_front(
 ) -> list[Schedule]:
     """Schedules by rising cycle time, each of which drives less per part than those before it."""
     warm_up(progress, "hqea", line)
-    clock, network = Clock(_SHARE_TO_SEARCH * time_limit, stop, progress), build_network(line)
+    network = build_network(line)
     best = Best(Timetable, lower_bound(network), upper_bound(network))
+    clock = Clock(_SHARE_TO_SEARCH * time_limit, stop, progress)
     archive, threads = Archive(line, network), threads or cores()
     for first in (start_from and retimed(line, network, start_from), one_at_a_time(network)):
         if first:

@@ -10,8 +10,7 @@ from plantlink.solver.kernel import NEVER, Ints
 from plantlink.solver.network.events import Network, Timetable
 from plantlink.solver.network.timing import new_timing, read_sequence, shortest_cycle
 
-PATIENCE = 4  # for each move: insertions in a row that may leave no fewer moves waiting
-LEAST_PATIENCE = 50
+PATIENCE = 250  # insertions in a row that may leave no fewer moves waiting
 _STEPS_PER_CALL = 50
 
 
@@ -39,7 +38,7 @@ class Nursery:
             waiting = complete(decoder, _STEPS_PER_CALL)
             yield True
             fewest, idle = min(fewest, waiting), 0 if waiting < fewest else idle + _STEPS_PER_CALL
-            if waiting == NEVER or idle >= LEAST_PATIENCE + PATIENCE * network.moves:
+            if waiting == NEVER or idle >= PATIENCE:
                 return None
         timing = self._timing
         read_sequence(network, timing, cycle, placement.time, placement.robot)

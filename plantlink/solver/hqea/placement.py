@@ -85,8 +85,9 @@ def gather(placement: Placement, event: int, robot: int) -> None:
                 owned += 1
                 lead, lag = network.always[other, event], network.always[event, other]
             else:
-                lead = separation(network, other, event, -apart)
-                lag = separation(network, event, other, apart)
+                lead = lag = separation(network, event, other, apart)
+                if lag or rail < 0:  # two moves meet both ways round, or not at all
+                    lead = separation(network, other, event, -apart)
             if lead or lag:
                 row = company.others[robot, met]
                 row[0], row[1], row[2] = other, lead, lag
@@ -95,16 +96,18 @@ def gather(placement: Placement, event: int, robot: int) -> None:
 
 
 @kernel
-def on_route(placement: Placement, move: int, step: int) -> int:
-    """The nearest placed move of the same part, before it (-1) or after it (1); or -1."""
-    network, other = placement.network, move + step
-    while 0 <= max(other, other - step) < network.moves:
-        if network.before[max(other, other - step)] < 0:
+def on_route(placement: Placement, move: int) -> tuple[int, int]:
+    """The nearest placed moves of the same part, before it and after it; or -1."""
+    network, placed = placement.network, placement.placed
+    early = network.before[move]
+    while early >= 0 and not placed[early]:
+        early = network.before[early]
+    for late in range(move + 1, network.moves):
+        if network.before[late] < 0:
             break
-        if placement.placed[other]:
-            return other
-        other += step
-    return -1
+        if placed[late]:
+            return early, late
+    return early, -1
 
 
 @kernel
@@ -127,7 +130,7 @@ def link(placement: Placement, event: int, robot: int, probe: int, times: Ints, 
         if prior != event:
             _follow(placement, prior, event)
             earliest = time[prior] + weight[prior, ROUND]
-        bringing, taking = on_route(placement, event, -1), on_route(placement, event, 1)
+        bringing, taking = on_route(placement, event)
         _tie(placement, bringing, event)
         _tie(placement, event, taking)
         if bringing >= 0:
@@ -159,7 +162,8 @@ def unlink(placement: Placement, event: int) -> None:
         head[other, arc], weight[other, arc] = head[other, last], weight[other, last]
     if event < placement.network.moves:
         _follow(placement, placement.ahead[event], head[event, ROUND])
-        _tie(placement, on_route(placement, event, -1), on_route(placement, event, 1))
+        bringing, taking = on_route(placement, event)
+        _tie(placement, bringing, taking)
 
 
 @kernel

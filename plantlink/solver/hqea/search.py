@@ -16,10 +16,11 @@ from plantlink.solver.randomness import new_chance
 GENERATIONS = 200
 INDIVIDUALS = 10
 MOVES_IN_ALL = 400  # a long line has fewer individuals
-FRESH_RATE = 0.15
+FRESH_RATE = 0.25  # of offspring that have no parent, but only the Q-bits
 CROSSOVER_RATE = 0.2
 MUTATION_RATE = 0.5
-LEAST_STEP, MOST_STEP = 0.002, 0.1  # by which an offspring's trial cycle is the shorter
+LEAST_STEP, MOST_STEP = 0.003, 0.25  # by which an offspring's trial cycle is the shorter
+SHRINK, GROW = 0.4, 1.2  # an individual's step, after a failure and after a success
 
 Conception = tuple[float, Timetable | None, Ints]  # a trial cycle, a parent, moves to place anew
 
@@ -40,6 +41,7 @@ class Hqea:
         size = int(np.clip(MOVES_IN_ALL // network.moves, 1, INDIVIDUALS))
         self.qbits = [Qbits(network) for _ in range(size)]
         self.timetables: list[Timetable | None] = [None] * size
+        self._strides = [MOST_STEP] * size
         self._steps = self._evolve(generations)
 
     def step(self) -> bool:
@@ -57,16 +59,18 @@ class Hqea:
 
     def _conceive(self, index: int) -> Conception:
         random, best, timetables = self._random, self._best, self.timetables
-        if timetables[index] and all(t.cycle > best.cycle for t in timetables if t):
-            timetables[index] = best.candidate  # another search has found it
+        if all(t.cycle > best.cycle for t in timetables if t):
+            timetables[index] = best.candidate  # given, or found by another search
         own = timetables[index]
         if own and random.random() > FRESH_RATE:
-            step = LEAST_STEP * (MOST_STEP / LEAST_STEP) ** random.random()
+            if self._strides[index] < LEAST_STEP:
+                self._strides[index] = LEAST_STEP * (MOST_STEP / LEAST_STEP) ** random.random()
+            step = self._strides[index] * random.uniform(0.5, 1)
+            self._strides[index] *= SHRINK
             return self._breed(own.cycle * (1 - step), own, MUTATION_RATE)
         low = max(best.lower_bound, 1)
-        high = max(min(own.cycle if own else best.limit, 1.3 * best.limit), low)
-        share = random.random() ** 2 * 0.7 if own or best.cycle < 5 * low else random.random()
-        return self._breed(high * (low / high) ** share, None, 0)
+        high = max(min(own.cycle if own else best.cycle, 1.3 * best.limit), low)
+        return self._breed(high * (low / high) ** (0.7 * random.random() ** 2), None, 0)
 
     def _breed(self, cycle: float, own: Timetable | None, mutation_rate: float) -> Conception:
         network, random = self._network, self._random
@@ -84,4 +88,5 @@ class Hqea:
             self._best.offer(*child)
             if all(t.cycle != child.cycle for t in self.timetables if t):  # twins breed twins
                 self.timetables[index] = child
+                self._strides[index] = min(self._strides[index] * GROW / SHRINK, MOST_STEP)
         return None if child and child.cycle <= self._best.cycle else self._best.candidate
