@@ -49,6 +49,7 @@ VAR
     revision : UDINT;
     seen : UDINT;
     is_new : BOOL;
+    tolerance : REAL;
 END_VAR
     revision := line.revision;
     own_handshake := handshake;
@@ -62,6 +63,13 @@ END_VAR
         own_line := line;
         own_line.revision := revision;      (* if an edit began meanwhile, it is copied again *)
         survey(line := own_line, layout := layout);
+        IF own_line.travel[1, 1] >= 0 THEN
+            tolerance := 0.0;
+        ELSIF own_line.clearance > 0.0 THEN
+            tolerance := own_line.clearance / 50.0;
+        ELSE
+            tolerance := layout.speed[1] / 10.0;
+        END_IF;
     END_IF;
 
     count_time(elapsed := machine.elapsed, unix_time := machine.unix_time, state := state,
@@ -71,7 +79,7 @@ END_VAR
         features := 7, seconds := stays.clock, handshake := own_handshake, staged := own_staged,
         waiting := waiting, active := active);
     sequencer(hold := panel.hold, feed := panel.feed, remove := panel.remove,
-        confirmed := own_handshake.confirmed, tolerance := own_line.clearance / 50.0,
+        confirmed := own_handshake.confirmed, tolerance := tolerance,
         line := own_line, layout := layout, waiting := waiting, active := active, state := state,
         stays := stays, machine := machine);
     publish(robot_count := layout.robot_count, waiting := waiting, active := active, state := state,

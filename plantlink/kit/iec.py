@@ -3,7 +3,7 @@
 import re
 from itertools import product
 
-from plantlink.kit.source import Sections, Source, Unit, Variable
+from plantlink.kit.source import Source, Unit, Variable, declarations
 
 _RESOURCE = """    RESOURCE PlantlinkResource ON PLC
         TASK PlantlinkTask(INTERVAL := T#10MS, PRIORITY := 1);
@@ -21,18 +21,18 @@ def files(source: Source) -> dict[str, str]:
     line, *others, main = source.units
     members = line.sections["STRUCT"]
     line = line._replace(sections={"STRUCT": [member._replace(start=()) for member in members]})
-    configuration = f"CONFIGURATION Plantlink\n{_declarations(source.shared)}{_RESOURCE}"
+    configuration = f"CONFIGURATION Plantlink\n{declarations(source.shared, _line)}{_RESOURCE}"
     return {
         "plantlink.st": "\n".join(map(_unit, [line, *others])),
         "main.st": "\n".join([_unit(_start_values(members)), _unit(main), configuration]),
     }
 
 
-def without_for(body: str) -> str:
+def _without_for(body: str) -> str:
     """matiec skips a FOR loop that should run exactly once, so each becomes a WHILE loop."""
     loop = r"\1\2 := \3;\n\1WHILE \2 <= \4 DO\n\5\1    \2 := \2 + 1;\n\1END_WHILE;"
     body, count = _INNERMOST_FOR.subn(loop, body)
-    return without_for(body) if count else body
+    return _without_for(body) if count else body
 
 
 def _start_values(members: list[Variable]) -> Unit:
@@ -50,15 +50,10 @@ def _start_values(members: list[Variable]) -> Unit:
 def _unit(unit: Unit) -> str:
     head = f"(* {unit.comment} *)\n" * bool(unit.comment) + f"{unit.kind} {unit.name}"
     head += f" : {unit.result}" if unit.result else " :" * (unit.kind == "TYPE")
-    return f"{head}\n{_declarations(unit.sections)}{without_for(unit.body)}END_{unit.kind}\n"
+    variables = declarations(unit.sections, _line)
+    return f"{head}\n{variables}{_without_for(unit.body)}END_{unit.kind}\n"
 
 
-def _declarations(sections: Sections) -> str:
-    lines = []
-    for keyword, variables in sections.items():
-        lines.append(keyword)
-        for variable in variables:
-            text = f"    {variable.name} : {variable.declared_as(variable.type)};"
-            lines.append(f"{text:43} (* {variable.comment} *)" if variable.comment else text)
-        lines.append("END_STRUCT;" if keyword == "STRUCT" else "END_VAR")
-    return "\n".join(lines) + "\n"
+def _line(variable: Variable) -> str:
+    text = f"    {variable.name} : {variable.declared_as(variable.type)};"
+    return f"{text:43} (* {variable.comment} *)\n" if variable.comment else f"{text}\n"

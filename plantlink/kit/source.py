@@ -4,7 +4,7 @@ This is no parser of the language: it relies on our own files' layout, one decla
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ _UNIT = re.compile(
 )
 _SECTION = re.compile(r"(?ms)^(STRUCT|VAR[A-Z_ ]*)\n(.*?)^END_")
 _VARIABLE = re.compile(r" +(\w+) : (?:ARRAY\[(.+)\] OF )?(\w+)(?: := (\S+))?;(?: +\(\* (.+) \*\))?")
-TOKEN = re.compile(r"(?s)\(\*.*?\*\)|\w+#\w+|\d+\.\d+|\w+|:=|\s+|.")
+_TOKEN = re.compile(r"(?s)\(\*.*?\*\)|\w+#\w+|\d+\.\d+|\w+|:=|\s+|.")
 
 
 class Variable(NamedTuple):
@@ -89,12 +89,20 @@ def _variable(declaration: str) -> Variable:
     return Variable(name, sizes, kind, (start,) if start else (), comment)
 
 
+def declarations(sections: Sections, line_of: Callable[[Variable], str]) -> str:
+    return "".join(
+        f"{keyword}\n{''.join(map(line_of, listed))}"
+        + ("END_STRUCT;\n" if keyword == "STRUCT" else "END_VAR\n")
+        for keyword, listed in sections.items()
+    )
+
+
 def tokens(body: str) -> Iterator[tuple[str, bool]]:
     """A body piece by piece, each with whether it could be a variable of the unit.
 
     A structure's member is none, nor is the name of an argument in a call.
     """
-    pieces, before = TOKEN.findall(body), ""
+    pieces, before = _TOKEN.findall(body), ""
     for piece, after in zip(pieces, [*pieces[2:], "", ""], strict=False):
         names_argument = before in ("(", ",") and after == ":="
         yield piece, piece.isidentifier() and before != "." and not names_argument

@@ -2,11 +2,15 @@
 
 import functools
 import math
+import os
 
 from plantlink.model import Line, Transition
 from plantlink.solver import solve
 from plantlink.validation import move_table
 from tests.lines import example_schedule, example_schedules, load
+
+# Adds what takes too long for every run, such as filling the large lines.
+WHOLE = os.environ.get("PLANTLINK_WHOLE_SHIFTS") == "1"
 
 
 def odd_plant():

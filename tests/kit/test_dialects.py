@@ -14,7 +14,7 @@ from plantlink_simulator.plc.memory import new_memory
 from tests.commands import plantlink
 from tests.kit.controllers import KitPlc
 from tests.kit.interpreter import Project
-from tests.kit.tables import filling_ms, line_and_table
+from tests.kit.tables import filling_ms, line_and_table, odd_plant
 from tests.lines import line_path, load, random_plant
 
 HOSTILE = [
@@ -135,12 +135,8 @@ def test_a_name_stays_text(dialect):
 
 
 def test_the_start_values_are_those_that_the_virtual_plc_serves():
-    rng = random.Random(4)
-    for line in (
-        load("phillips-unger"),
-        load("zinc-delay"),
-        *(random_plant(rng, 8) for _ in range(4)),
-    ):
+    gantry = random_plant(random.Random(31), 6)
+    for line in (load("phillips-unger"), load("zinc-delay"), odd_plant(), gantry):
         held = Project(as_text(line, "codesys")).globals.line
         for name, served in new_memory(line.to_document(), 0).items():
             group, key = name.split(".")

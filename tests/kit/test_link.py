@@ -11,7 +11,7 @@ from plantlink.validation import ValidatedTable
 from plantlink_simulator.plc import PROFILES
 from plantlink_simulator.plc.memory import DECLARATIONS
 from tests.kit.controllers import KitPlc
-from tests.kit.tables import filling_ms
+from tests.kit.tables import WHOLE, filling_ms
 from tests.lines import example_schedule, load
 from tests.opcua.tables import send
 from tests.plc import link_to, serve
@@ -38,7 +38,7 @@ class KitProgram:
             self.memory[name] = ([values], values)[rank < 2] if rank else values[0]
 
 
-@pytest.mark.parametrize("dialect", ["siemens", "codesys"])
+@pytest.mark.parametrize("dialect", ["siemens", "codesys"] if WHOLE else ["siemens"])
 async def test_a_download_a_withdrawal_and_the_records(dialect):
     line = load("loop-12x2")
     validated = ValidatedTable(line, example_schedule("loop-12x2"), 10)

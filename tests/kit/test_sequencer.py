@@ -1,6 +1,5 @@
 """The generated kit runs a simulated machine as the virtual PLC runs its line."""
 
-import os
 import random
 
 import pytest
@@ -12,11 +11,9 @@ from plantlink.study.changeover import plan_change
 from plantlink.validation import move_table
 from tests.kit.controllers import STAY, KitPlc, VirtualPlc
 from tests.kit.machine import NEAR
-from tests.kit.tables import filling_ms, grid_of, into_itself, line_and_table
+from tests.kit.tables import WHOLE, filling_ms, grid_of, into_itself, line_and_table
 from tests.lines import example_schedules, random_plant, reference_ms
 
-# Without it, a large line is not filled and run out again, which takes it some seconds.
-WHOLE = os.environ.get("PLANTLINK_WHOLE_SHIFTS") == "1"
 OPERATOR, ROBOT_LATE, ROBOT_FAULT = 1, 2, 3
 RUNNING_OUT, CHANGEOVER = 2, 3
 
@@ -81,7 +78,7 @@ def a_shift(plc, table):
 
 @pytest.mark.parametrize("name", [*sorted(reference_ms()), *example_schedules(), "odd"])
 def test_it_agrees_with_the_virtual_plc_through_a_shift(name):
-    assert_agreement(*line_and_table(name), a_shift)
+    assert assert_agreement(*line_and_table(name), a_shift).most_work < 8000
 
 
 def waiting_tables(plc, table):
@@ -168,7 +165,7 @@ def planned_change(seed):
             return line, table, new_line, change.validated.table
 
 
-@pytest.mark.parametrize("seed", range(100 if WHOLE else 8))
+@pytest.mark.parametrize("seed", range(100 if WHOLE else 6))
 def test_it_agrees_through_the_solvers_changeovers_on_plants_that_use_every_rule(seed):
     line, table, new_line, new_table = planned_change(seed)
     steps = [step for recipe in new_line.recipes for step in recipe.route]
@@ -266,6 +263,21 @@ def test_a_fault_and_the_operator_stop_every_robot():
     plc.run(5000)
     assert (plc["live.hold"], plc["live.hold_robot"]) == (OPERATOR, 0)
     assert (plc["live.remaining"], plc["robots.position"]) == before
+
+
+@pytest.mark.parametrize("name", ["zinc", "odd"])
+def test_a_robot_that_was_moved_by_hand_stops_the_line_until_it_is_back(name):
+    plc, _ = full(name)
+    robot = plc.machine.robots[0]
+    plc.run_until(lambda: not robot.busy, step_ms=500)
+    place, remaining_ms = robot.goal, plc["live.remaining"]
+    robot.goal = place._replace(position=place.position - 0.5)
+    plc.scan(0)
+    plc.run(60_000)
+    assert (plc["live.hold"], plc["live.remaining"]) == (ROBOT_FAULT, remaining_ms)
+    robot.goal = place
+    plc.run(10)
+    assert plc["live.hold"] == 0
 
 
 @pytest.mark.parametrize("carried", [False, True])

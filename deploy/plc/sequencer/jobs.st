@@ -211,7 +211,8 @@ END_VAR
     job := state.robot[robot].job;
     station := job.station;
     IF job.is_move THEN
-        leaves_line := NOT layout.closed[job.recipe] AND job.at_step + 1 >= layout.moves[job.recipe];
+        leaves_line := NOT layout.closed[job.recipe]
+            AND job.at_step + 1 >= layout.moves[job.recipe];
         IF anew OR NOT state.robot[robot].may_lower THEN
             station := 0;
         ELSIF state.parts[station] >= line.capacity[station] AND job.entry > 0 THEN
@@ -293,9 +294,11 @@ VAR
     position : REAL;
     lacking : REAL;
     late : BOOL;
+    strayed : BOOL;
     robot : INT;
 END_VAR
 VAR CONSTANT
+    CYCLING : INT := 3;
     BY_OPERATOR : INT := 1;
     ROBOT_LATE : INT := 2;
     ROBOT_FAULT : INT := 3;
@@ -304,6 +307,10 @@ END_VAR
     state.hold_robot := 0;
     FOR robot := 1 TO layout.robot_count DO
         late := FALSE;
+        position := machine.report[robot].position;
+        (* One that was moved by hand would lift at the wrong station, or stand in the way. *)
+        strayed := state.phase >= CYCLING AND NOT state.robot[robot].busy AND tolerance > 0.0
+            AND ABS(position - state.robot[robot].job.position) > tolerance;
         IF state.robot[robot].busy THEN
             job := state.robot[robot].job;
             latest := state.clock - layout.delay[robot];
@@ -322,13 +329,12 @@ END_VAR
                 ELSIF NOT job.is_move THEN
                     planned := PlantlinkPlanned(clock := latest, job := job);
                 END_IF;
-                position := machine.report[robot].position;
                 late := late OR (planned > job.origin AND position < planned - lacking)
                     OR (planned < job.origin AND position > planned + lacking);
             END_IF;
         END_IF;
         state.robot[robot].late := late;
-        IF machine.report[robot].fault AND state.hold <> ROBOT_FAULT THEN
+        IF (machine.report[robot].fault OR strayed) AND state.hold <> ROBOT_FAULT THEN
             state.hold := ROBOT_FAULT;
             state.hold_robot := robot;
         ELSIF late AND state.hold = 0 THEN

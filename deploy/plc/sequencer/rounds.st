@@ -221,7 +221,7 @@ END_VAR
                 trip.station := 0;
                 trip.position := PlantlinkPlanned(clock := state.round_length, job := job);
             END_IF;
-            (* Each starts one delay after the robot ahead, so it keeps clear if that one is late. *)
+            (* Each starts one delay after the robot ahead, to keep clear if that one is late. *)
             trip.start := INT_TO_DINT(layout.below[robot]) * layout.delay[robot];
             IF trip.position > machine.report[robot].position THEN
                 trip.start := INT_TO_DINT(layout.above[robot]) * layout.delay[robot];

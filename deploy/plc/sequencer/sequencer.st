@@ -15,7 +15,7 @@ VAR_INPUT
     feed : BOOL := TRUE;
     remove : UDINT;                         (* the number of a load that was taken off by hand *)
     confirmed : BOOL;                       (* the waiting table may start *)
-    tolerance : REAL;                       (* by which a position may lack without being late *)
+    tolerance : REAL;                       (* of a position; 0 where robots report none *)
 END_VAR
 VAR_IN_OUT
     line : PlantlinkLine;
