@@ -3,7 +3,7 @@
 import mimetypes
 from collections.abc import Sequence
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
@@ -14,11 +14,12 @@ from plantlink.errors import PlantlinkError
 from plantlink.service import RefusedError
 from plantlink.service.faults import storable
 from plantlink.service.service import Service
-from plantlink.web import api, monitoring, phrases, screens
-from plantlink.web.access import Access
-from plantlink.web.demo import Demo
-from plantlink.web.guard import Guard
-from plantlink.web.replies import from_browser, refuse
+from plantlink.web.api import entries, monitoring, records
+from plantlink.web.page import phrases, screens
+from plantlink.web.page.demo import Demo
+from plantlink.web.replies import refuse
+from plantlink.web.request_guard import Guard
+from plantlink.web.sign_in import Access, from_browser, may_look
 
 
 def build_app(service: Service, access: Access, hosts: Sequence[str], demo: Demo | None) -> FastAPI:
@@ -32,7 +33,9 @@ def build_app(service: Service, access: Access, hosts: Sequence[str], demo: Demo
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.access, app.state.demo = service, access, demo is not None
-    for routes in (screens.routes, api.routes, monitoring.routes, *([demo.routes] if demo else [])):
+    for routes in (screens.routes, entries.routes, records.routes):
+        app.include_router(routes, dependencies=[Depends(may_look)])
+    for routes in (screens.door, monitoring.routes, *([demo.routes] if demo else [])):
         app.include_router(routes)
     # Some Windows PCs register these as plain text, which browsers then refuse to use.
     mimetypes.add_type("text/javascript", ".js")
@@ -50,11 +53,12 @@ async def _answer_error(request: Request, error: Exception) -> Response:
         case HTTPException():
             return refuse(request, error.status_code, error.detail, dict(error.headers or {}))
         case RequestValidationError():  # without the values, since one may be a password
-            faults = (f"{fault['loc'][-1]}: {fault['msg']}." for fault in error.errors())
+            faults = (
+                f"{f['loc'][-1]}: {f['msg'].removeprefix('Value error, ')}." for f in error.errors()
+            )
             return refuse(request, 422, " ".join(faults))
         case RefusedError():
-            reason = phrases.refusal(error) if from_browser(request) else str(error)
-            return refuse(request, 409, reason)
+            return refuse(request, 409, (phrases.refusal if from_browser(request) else str)(error))
         case PlantlinkError():  # the journal or the list of users cannot be used
             return refuse(request, 503, storable(str(error)))
     return JSONResponse({"detail": "plantlink failed. Its log has the cause."}, 500)

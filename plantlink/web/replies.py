@@ -5,15 +5,16 @@ from urllib.parse import quote, unquote
 from fastapi import Request, Response
 from fastapi.responses import JSONResponse, RedirectResponse
 
-from plantlink.web.access import access_of
+from plantlink.web.sign_in import access_of, from_browser
 
-
-def from_browser(request: Request) -> bool:
-    return "text/html" in request.headers.get("accept", "")
+_SCREENS = ("/", "/shift", "/reschedule", "/loads", "/alarms", "/history")
 
 
 def show(request: Request, screen: str, notice: str = "") -> Response:
-    """Send the browser to a screen. The notice travels in a cookie, so no link can forge one."""
+    """Send the browser to a screen. The notice travels in a cookie, so no link can forge one.
+
+    What follows its first line is for the engineer.
+    """
     response = RedirectResponse(screen, 303)
     if notice:
         text = quote(notice[:400], safe="")  # a cookie holds 4 kB
@@ -26,8 +27,10 @@ def refuse(
 ) -> Response:
     if from_browser(request) and status in (401, 429):
         return show(request, "/sign-in", reason if request.method == "POST" else "")
-    if from_browser(request) and request.method == "POST":
-        return show(request, "/reschedule" if request.url.path.startswith("/api/") else "/", reason)
+    typed_in = status == 422 and "referer" in request.headers  # a filter, or too large an export
+    if from_browser(request) and (request.method == "POST" or typed_in):
+        came_from = "/" + request.headers.get("referer", "").split("?")[0].rpartition("/")[2]
+        return show(request, came_from if came_from in _SCREENS else "/", reason)
     return JSONResponse({"detail": reason}, status, headers)
 
 

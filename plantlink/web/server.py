@@ -15,10 +15,10 @@ from fastapi import FastAPI
 from plantlink.errors import Fault, InputError
 from plantlink.service import PageSettings
 from plantlink.service.service import Service
-from plantlink.web.access import Access
 from plantlink.web.app import build_app
-from plantlink.web.demo import Demo
-from plantlink.web.screens import templates
+from plantlink.web.page.demo import Demo
+from plantlink.web.page.screens import templates
+from plantlink.web.sign_in import Access
 from plantlink.web.users import Users
 
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")

@@ -1,4 +1,4 @@
-"""Who may change things: users, their sessions and their tokens, in the state folder.
+"""Who may do what: users with their roles, sessions and tokens, in the state folder.
 
 Only hashes are stored. Every look-up reads the file, so `plantlink user` takes effect at once on
 a running service.
@@ -13,41 +13,49 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from plantlink.errors import InputError
 
-USERS_FORMAT = 1
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 200
 
 Kind = Literal["session", "token"]
+Role = Literal["viewer", "operator", "engineer"]
+ROLES = get_args(Role)
 
 _NAME = re.compile(r"\w(?:[\w .@'-]{0,38}[\w.])?")
 _HASHER = PasswordHasher()
-_SCHEMA = f"""
-    BEGIN IMMEDIATE;
-    CREATE TABLE IF NOT EXISTS users (
-        id TEXT PRIMARY KEY, name TEXT NOT NULL, password_hash TEXT NOT NULL
-    );
-    CREATE TABLE IF NOT EXISTS secrets (
-        digest TEXT PRIMARY KEY,
-        user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
-        kind TEXT NOT NULL,
-        expires REAL
-    );
-    PRAGMA user_version = {USERS_FORMAT};
-    COMMIT;
-"""
+# The statements that lead to each format, from the one before.
+_STEPS = (
+    (
+        "CREATE TABLE users (id TEXT PRIMARY KEY, name TEXT NOT NULL, password_hash TEXT NOT NULL)",
+        "CREATE TABLE secrets (digest TEXT PRIMARY KEY, "
+        "user TEXT NOT NULL REFERENCES users ON DELETE CASCADE, kind TEXT NOT NULL, expires REAL)",
+    ),
+    # An operator may do all that a user without a role could.
+    ("ALTER TABLE users ADD COLUMN role TEXT NOT NULL DEFAULT 'operator'",),
+)
+USERS_FORMAT = len(_STEPS)
+_USERS = (
+    "SELECT name, role, EXISTS (SELECT 1 FROM secrets WHERE user = id AND kind = 'token') "
+    "FROM users"
+)
 
 
 @dataclass(frozen=True)
 class User:
     name: str
+    role: str
     has_token: bool
+
+    def may_act_as(self, role: Role) -> bool:
+        """Each role includes those before it. One that is not known includes none."""
+        return self.role in ROLES[ROLES.index(role) :]
 
 
 def user_id(name: str) -> str:
@@ -60,11 +68,7 @@ class Users:
         self.path = state_dir / "users.sqlite"
 
     def all(self) -> list[User]:
-        rows = self._read(
-            "SELECT name, EXISTS (SELECT 1 FROM secrets WHERE user = id AND kind = 'token') "
-            "FROM users ORDER BY id"
-        )
-        return [User(name, bool(has_token)) for name, has_token in rows]
+        return [User(*row) for row in self._read(f"{_USERS} ORDER BY id")]
 
     def check_new(self, name: str) -> None:
         if not _NAME.fullmatch(name):
@@ -78,11 +82,17 @@ class Users:
         if not self._read("SELECT 1 FROM users WHERE id = ?", user_id(name)):
             raise InputError(f"there is no user {name!r:.60} in {self.path}")
 
-    def add(self, name: str, password: str) -> None:
+    def add(self, name: str, password: str, role: Role = "operator") -> None:
         self.check_new(name)
-        row = user_id(name), name, _hash(password)
+        row = user_id(name), name, _hash(password), role
         with self._open() as db:
-            db.execute("INSERT INTO users VALUES (?, ?, ?)", row)
+            db.execute("INSERT INTO users VALUES (?, ?, ?, ?)", row)
+
+    def set_role(self, name: str, role: Role) -> None:
+        """It holds at once, also for the user's sessions and token."""
+        self.check_known(name)
+        with self._open() as db:
+            db.execute("UPDATE users SET role = ? WHERE id = ?", [role, user_id(name)])
 
     def set_password(self, name: str, password: str) -> None:
         """Also signs the user out everywhere."""
@@ -132,16 +142,16 @@ class Users:
         with self._open() as db:
             _revoke_token(db, name)
 
-    def holder(self, kind: Kind, secret: str) -> str | None:
+    def holder(self, kind: Kind, secret: str) -> User | None:
         """The user to whom a session or token belongs, unless it has ended."""
         rows = self._read(
-            "SELECT name FROM users JOIN secrets ON user = id "
+            f"{_USERS} JOIN secrets ON user = id "
             "WHERE digest = ? AND kind = ? AND (expires IS NULL OR expires > ?)",
             _digest(secret),
             kind,
             time.time(),
         )
-        return rows[0][0] if rows else None
+        return User(*rows[0]) if rows else None
 
     def _read(self, query: str, *values: object) -> list[sqlite3.Row]:
         try:
@@ -162,17 +172,24 @@ class Users:
                 self.path.touch(mode=0o600)
             with closing(sqlite3.connect(self.path)) as db, db:
                 db.execute("PRAGMA foreign_keys = ON")
-                (version,) = db.execute("PRAGMA user_version").fetchone()
-                if version > USERS_FORMAT:
-                    raise InputError(
-                        f"{self.path}: format {version} is newer than this plantlink, "
-                        f"which reads up to {USERS_FORMAT}: upgrade plantlink"
-                    )
-                if version == 0:
-                    db.executescript(_SCHEMA)
+                if self._format(db) < USERS_FORMAT:
+                    db.execute("BEGIN IMMEDIATE")  # then look again: another process may be first
+                    for statement in chain(*_STEPS[self._format(db) :]):
+                        db.execute(statement)
+                    db.execute(f"PRAGMA user_version = {USERS_FORMAT}")
+                    db.commit()
                 yield db
         except (OSError, sqlite3.Error) as error:
             raise self._unusable(error) from None
+
+    def _format(self, db: sqlite3.Connection) -> int:
+        version: int = db.execute("PRAGMA user_version").fetchone()[0]
+        if version > USERS_FORMAT:
+            raise InputError(
+                f"{self.path}: format {version} is newer than this plantlink, "
+                f"which reads up to {USERS_FORMAT}: upgrade plantlink"
+            )
+        return version
 
     def _unusable(self, error: Exception) -> InputError:
         cause = getattr(error, "strerror", None) or error

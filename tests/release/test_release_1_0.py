@@ -74,4 +74,4 @@ def test_the_users_keep_their_password_and_token(folder):
     users = Users(folder / "state")
     assert users.verify("operator", "only for the tests")
     assert not users.verify("operator", "another password")
-    assert users.holder("token", "a-token-only-for-the-tests") == "operator"
+    assert users.holder("token", "a-token-only-for-the-tests").name == "operator"

@@ -1,5 +1,7 @@
 """The page of a real service beside a virtual PLC, whose line moves only when a test moves it."""
 
+import html
+import re
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -17,6 +19,9 @@ from tests.plc import serve
 from tests.service.rig import LINE, service_for
 
 PASSWORD = "correct horse"
+RELEASED_USERS = Path(__file__).parents[1] / "release" / "1.0" / "state" / "users.sqlite"
+SCREENS = ("/", "/shift", "/reschedule", "/loads", "/alarms", "/history")
+ROLES = {"vera": "viewer", "emil": "engineer"}
 
 
 @dataclass
@@ -34,10 +39,19 @@ class Site:
     async def sign_in(self, name="anna", password=PASSWORD):
         return await self.http.post("/sign-in", data={"name": name, "password": password})
 
+    async def sees(self, screen, name="anna"):
+        return seen((await self.http.get(screen, headers=self.token(name))).raise_for_status().text)
+
     def happened(self):
         """The journal, oldest first."""
         records = self.service.journal.latest_records(1000)
         return [(record.entry, record.event.value, record.who) for record in reversed(records)]
+
+
+def seen(page):
+    """The words of a screen, without what is a click away or shows only under a pointer."""
+    shown = re.sub(r"(?s)<(details|title)\b.*?</\1>", "", page)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", shown)).split())
 
 
 @cache
@@ -46,7 +60,7 @@ def _users_file(names):
     with TemporaryDirectory() as folder:
         users = Users(Path(folder))
         for name in names:
-            users.add(name, PASSWORD)
+            users.add(name, PASSWORD, ROLES.get(name, "operator"))
         return users.path.read_bytes()
 
 

@@ -16,7 +16,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from plantlink.errors import InputError
 from plantlink.service import PageSettings, State
 from plantlink.web import open_page
-from plantlink.web.guard import LARGEST_BODY
+from plantlink.web.request_guard import LARGEST_BODY
 from plantlink.web.users import Users
 from tests.plc import table_writes
 from tests.service.rig import given, planned, slow

@@ -10,7 +10,7 @@ from plantlink.validation import validate
 from tests.lines import load
 from tests.plc import until
 from tests.service.rig import LINE, best, given, install, planned, slow
-from tests.web.rig import open_site
+from tests.web.rig import SCREENS, open_site
 
 
 async def samples(site):
@@ -61,15 +61,10 @@ async def test_health_says_why_the_service_is_not_ready(tmp_path):
         assert (await samples(site))["plantlink_ready",] == 0
 
 
-async def test_openapi_lists_the_routes_and_bad_ids_are_refused(tmp_path):
+async def test_openapi_asks_for_a_token_and_bad_ids_are_refused(tmp_path):
     async with open_site(tmp_path, names=()) as site:
         paths = (await site.http.get("/openapi.json")).json()["paths"]
-        entry = ("", "/approve", "/reject", "/report")
-        assert set(paths) == {
-            *("/healthz", "/metrics", "/api/status", "/api/entries"),
-            *(f"/api/entries/{{id}}{rest}" for rest in entry),
-        }
-        assert paths["/api/entries"]["post"]["security"]
+        assert all(paths[path]["post"]["security"] for path in paths if "post" in paths[path])
         for path, status in [
             ("/docs", 404),
             ("/api/entries/7", 404),
@@ -77,6 +72,11 @@ async def test_openapi_lists_the_routes_and_bad_ids_are_refused(tmp_path):
             ("/api/entries/seven", 422),
             (f"/api/entries/{2**70}", 422),
             ("/api/entries?limit=-1", 422),
+            ("/api/loads/7", 404),
+            ("/api/loads/7/certificate", 404),
+            ("/api/loads?since=yesterday", 422),
+            ("/api/loads?until=0001-01-01T00:00", 422),
+            ("/api/loads/export?format=exe", 422),
         ]:
             answer = await site.http.get(path)
             assert answer.status_code == status
@@ -104,7 +104,7 @@ async def test_screens_say_why_a_request_came_to_nothing(tmp_path):
 
 async def test_a_controller_that_was_never_reached_still_has_screens(tmp_path):
     async with open_site(tmp_path, names=(), ready=False, offline=True) as site:
-        for path in ("/", "/reschedule", "/history"):
+        for path in SCREENS:
             assert "No contact with the controller." in (await site.http.get(path)).text
         assert (await site.http.get("/api/status")).json()["seen_at"] is None
         assert ("plantlink_cycle_time_seconds",) not in await samples(site)

@@ -65,8 +65,8 @@ async def test_sign_in_request_approve_and_active(browser, tmp_path):
 
         await panel.sign_in("anna")
         await panel.button("Reschedule").click()
-        await panel.sees("521 s", ".comparison")
-        await panel.sees("Keeps every window")
+        await panel.sees("8:41", ".comparison")
+        await panel.sees("All kept")
         await panel.is_usable()
         assert table_writes(site.plc) == 0
 
@@ -77,7 +77,7 @@ async def test_sign_in_request_approve_and_active(browser, tmp_path):
 
         await panel.tab("Now")
         await panel.sees("6.91", "#figures")
-        robot = panel.page.locator(".robot")
+        robot = panel.page.locator(".hoist")
         at_rest = await robot.get_attribute("transform")
         site.plc.advance(15_000)  # half-way through the first move
         await expect(robot.locator(".part")).to_have_count(1)
@@ -87,7 +87,7 @@ async def test_sign_in_request_approve_and_active(browser, tmp_path):
         await panel.tab("History")
         await panel.sees("anna (page)", "#entry-1")
         await panel.is_usable()
-        await panel.page.get_by_label("Open report 1").click()
+        await panel.page.get_by_label("Report 1").click()
         await panel.sees("Dwell against window", "main")
         await panel.is_usable()
         await panel.page.get_by_role("link", name="Back").click()
@@ -103,14 +103,14 @@ async def test_the_demo_changes_a_window_and_the_line_changes_over(browser, tmp_
         await fill(site.service, site.plc)
         await panel.page.goto(site.entrance)
         await panel.page.locator("select").select_option("5")
-        await expect(panel.page.get_by_label("Max, s")).to_have_value("40")
-        await panel.page.get_by_label("Min, s").fill("45")
+        await expect(panel.page.get_by_label("Max")).to_have_value("0:40")
+        await panel.page.get_by_label("Min").fill("45")
         await panel.button("Change window").click()
         await panel.sees("the minimum is above the maximum", "#notice")
         await panel.button("OK").click()
 
         await panel.page.locator("select").select_option("5")
-        await panel.page.get_by_label("Min, s").fill("35")
+        await panel.page.get_by_label("Min").fill("35")
         await refreshed(panel, 2)  # which must leave what was typed
         await panel.button("Change window").click()
         await panel.sees("Parts are at risk.", "#alerts")
@@ -119,7 +119,9 @@ async def test_the_demo_changes_a_window_and_the_line_changes_over(browser, tmp_
 
         await panel.button("Reschedule").click()
         await panel.sees("minimum changed from 30 s to 35 s", "[data-proposal]")
-        await panel.sees("The changeover costs")
+        await panel.sees("The line stays loaded", "#changeover")
+        await panel.page.get_by_text("For the engineer").click()
+        await refreshed(panel, 2)  # which must leave it open
         explanation = await until(lambda: site.service.journal.explanation(2))
         await panel.sees(explanation.summary, "#explanation")
         assert (
@@ -205,7 +207,7 @@ async def test_a_refresh_neither_swallows_a_tap_nor_swaps_the_proposal(browser, 
         await planned(site.service, given(slow(3)))
         await refreshed(panel, 2)
         await panel.page.mouse.up()
-        await panel.sees("Entry 2 is not waiting for a decision.", "#notice")
+        await panel.sees("Request 2 is not waiting for a decision.", "#notice")
         assert decisions(site) == []
 
 

@@ -2,8 +2,8 @@
 
 from plantlink.service import State
 from tests.plc import until
-from tests.service.rig import ANNA, given, planned, slow, unwritable
-from tests.web.rig import open_site
+from tests.service.rig import ANNA, fill, given, planned, slow, unwritable
+from tests.web.rig import open_site, seen
 
 PROMISE = "Nothing changes on the line until you approve"
 
@@ -15,7 +15,9 @@ async def test_a_bad_value_is_for_the_engineer_and_explains_the_dead_button(tmp_
         await planned(site.service, given(slow()))
         for screen in ("/", "/reschedule"):
             text = (await site.http.get(screen)).text
-            assert "Tell the controls engineer: tags.line.min_dwell" in text
+            assert "tags.line.min_dwell" in text
+            assert "tags.line" not in seen(text)
+            assert "Tell the controls engineer." in seen(text)
             assert "Rescheduling is off until" in text
 
 
@@ -42,3 +44,34 @@ async def test_an_unconfirmed_download_shows_on_the_first_screen(tmp_path):
         text = (await site.http.get("/")).text
         assert "Schedule 1 was sent, but the controller has not confirmed it." in text
         assert PROMISE not in text
+
+
+async def test_what_is_not_known_is_called_unknown(tmp_path):
+    async with open_site(tmp_path) as site:
+
+        async def now_screen(*alarms):
+            await until(lambda: [a.kind.word for a in site.service.snapshot().alarms] == [*alarms])
+            return await site.sees("/")
+
+        await fill(site.service, site.plc)
+        assert "Line Running Next cycle in" in await now_screen()
+        assert "Windows Kept" in await now_screen()
+
+        site.plc.edit_window(5, 50_000, 40_000)
+        assert "Windows Unknown" in await now_screen("unknown")
+        site.plc.edit_window(5, 30_000, 40_000)
+        await now_screen()
+
+        site.plc.corrupt("active")
+        words = await now_screen("unknown")
+        assert "Windows Unknown" in words
+        assert "Cycle time Stale Unknown" in words
+
+        site.plc.lose()
+        assert "Line No schedule" in await now_screen("table_lost")
+        await until(lambda: site.service.snapshot().state is State.IDLE)
+        assert "Lost by the controller" in await site.sees("/history")
+
+        await site.plc.go_offline()
+        await until(lambda: site.service.snapshot().stale)
+        assert "Line Unknown" in await site.sees("/")

@@ -1,6 +1,8 @@
 """`plantlink user`, and the file that it keeps."""
 
+import shutil
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -8,7 +10,8 @@ from typer.testing import CliRunner
 
 from plantlink.cli import build_app
 from plantlink.errors import InputError
-from plantlink.web.users import USERS_FORMAT, Users
+from plantlink.web.users import USERS_FORMAT, User, Users
+from tests.web.rig import RELEASED_USERS
 
 
 @pytest.fixture
@@ -30,7 +33,7 @@ def test_the_life_of_a_user(users):
     assert users.verify("Zoë", "second password")
 
     old, new = (user(users, "token", "Zoë").strip() for _ in range(2))
-    assert (users.holder("token", old), users.holder("token", new)) == (None, "Zoë")
+    assert (users.holder("token", old), users.holder("token", new).name) == (None, "Zoë")
     assert users.holder("session", new) is None
     assert user(users, "list") == "Zoë (has a token)\n"
     stored = users.path.read_bytes()
@@ -48,6 +51,27 @@ def test_the_life_of_a_user(users):
         user(users, "add", "ZOË", typed="a third one\n")
 
 
+def test_a_role_is_given_and_changed(users):
+    user(users, "add", "anna", typed="long enough\n")
+    user(users, "add", "vera", "--role", "viewer", typed="long enough\n")
+    token = users.new_token("vera")
+    assert user(users, "list", "--roles") == "operator  anna\nviewer    vera (has a token)\n"
+    user(users, "role", "Vera", "engineer")
+    assert users.holder("token", token).role == "engineer"
+    user(users, "role", "vera", "boss")
+    assert users.holder("token", token).role == "engineer"
+    assert not User("vera", "boss", False).may_act_as("viewer")
+
+
+def test_the_released_file_is_migrated_once_by_several_at_a_time(tmp_path):
+    shutil.copy(RELEASED_USERS, tmp_path)
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda _: Users(tmp_path).all(), range(4)))
+    assert found == [[User("operator", "operator", True)]] * 4
+    with closing(sqlite3.connect(tmp_path / "users.sqlite")) as db:
+        assert db.execute("PRAGMA user_version").fetchone() == (USERS_FORMAT,)
+
+
 @pytest.mark.parametrize(
     ("arguments", "typed", "cause"),
     [
@@ -56,6 +80,7 @@ def test_the_life_of_a_user(users):
         (("add", "anna (HMI)"), "long enough\n", "not a user name"),
         (("add", "anna\n"), "long enough\n", "not a user name"),
         (("remove", "anna"), "", "no user 'anna'"),
+        (("role", "anna", "viewer"), "", "no user 'anna'"),
         (("token", "anna"), "", "no user 'anna'"),
     ],
 )

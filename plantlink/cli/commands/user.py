@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -14,15 +14,34 @@ if TYPE_CHECKING:
 command = typer.Typer(no_args_is_help=True, help="Manage who may sign in to the page.")
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="As the journal will show it.")]
+Role = Literal["viewer", "operator", "engineer"]
+_ROLES = "A viewer looks, an operator also runs the line, and an engineer may do all."
 
 
 @command.command()
-def add(name: Name, config: ConfigOption = None, state_dir: StateDirOption = None) -> None:
+def add(
+    name: Name,
+    role: Annotated[Role, typer.Option(help=_ROLES)] = "operator",
+    config: ConfigOption = None,
+    state_dir: StateDirOption = None,
+) -> None:
     """Add a user. The password is asked for, or read from a pipe."""
     users = _users(config, state_dir)
     users.check_new(name)
-    users.add(name, _ask_password())
-    print(f"Added {name} to {users.path}.")
+    users.add(name, _ask_password(), role)
+    print(f"Added {name} to {users.path}, with the role {role}.")
+
+
+@command.command()
+def role(
+    name: Name,
+    role: Annotated[Role, typer.Argument(help=_ROLES)],
+    config: ConfigOption = None,
+    state_dir: StateDirOption = None,
+) -> None:
+    """Give a user another role. It holds at once, also for their token."""
+    _users(config, state_dir).set_role(name, role)
+    print(f"{name} has the role {role}.")
 
 
 @command.command()
@@ -42,11 +61,15 @@ def remove(name: Name, config: ConfigOption = None, state_dir: StateDirOption = 
 
 
 @command.command("list")
-def list_users(config: ConfigOption = None, state_dir: StateDirOption = None) -> None:
+def list_users(
+    roles: Annotated[bool, typer.Option("--roles", help="Put each user's role first.")] = False,
+    config: ConfigOption = None,
+    state_dir: StateDirOption = None,
+) -> None:
     """List the users."""
     users = _users(config, state_dir)
     for user in (found := users.all()):
-        print(f"{user.name} (has a token)" if user.has_token else user.name)
+        print(f"{user.role:<10}" * roles + user.name + " (has a token)" * user.has_token)
     if not found:
         print(f"No users in {users.path}. Add one: plantlink user add NAME", file=sys.stderr)
 

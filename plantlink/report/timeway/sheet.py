@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain, count, cycle, pairwise
 
@@ -77,7 +77,8 @@ def _text(words: str, x: float, y: float, anchor: str = "start", **style: str | 
 
 class _Sheet:
     def __init__(self, timeline: Timeline, verdict: Verdict | None, clock: bool) -> None:
-        self.written, self.unit = (minutes, "") if clock else (seconds, ", s")
+        self.written: Callable[[int], str] = minutes if clock else seconds
+        self.unit = "" if clock else ", s"
         self.timeline, self.line, self.verdict = timeline, timeline.line, verdict
         self.violations = verdict.violations if verdict else ()
         self.cyclic = not timeline.phases
@@ -210,7 +211,9 @@ class _Sheet:
             for panel in self.panels:
                 yield path("M", x, panel.top - 3, "V", panel.bottom, stroke=RULE, stroke_width=0.7)
             if self.right - x >= room * self.cyclic:
-                yield _text(self.written(ms), x, _TOP - 8, "middle", fill=SOFT, font_size=11)
+                yield _text(
+                    self.written(ms) if ms else "0", x, _TOP - 8, "middle", fill=SOFT, font_size=11
+                )
         if self.cyclic:
             yield _text(self.written(end_ms), self.right + 4, _TOP - 8, "end", font_weight=700)
 

@@ -1,8 +1,8 @@
 // Keeps a screen up to date: fetches it again and changes only what differs, so that focus,
-// scrolling and a button under a finger all stay. Actions are plain forms.
+// scrolling, opened details and a button under a finger stay. Actions are plain forms.
 "use strict";
 
-const PERIOD_MS = Number(document.body.dataset.refreshMs); // 0 for a screen that stands still
+const PERIOD_MS = Number(document.body.dataset.refreshMs);
 const STALE_MS = PERIOD_MS + 3500; // with no answer for this long, the screen says that it is out of date
 const LONGEST_PRESS_MS = 3000;
 
@@ -21,7 +21,7 @@ function morph(old, fresh) {
   if (old.nodeType !== Node.ELEMENT_NODE) return void (old.nodeValue = fresh.nodeValue);
   if (old.hasAttribute("data-keep")) return;
   for (const name of old.getAttributeNames()) {
-    if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+    if (name !== "open" && !fresh.hasAttribute(name)) old.removeAttribute(name);
   }
   for (const { name, value } of fresh.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
@@ -98,7 +98,5 @@ if (byId("notice").open) {
   byId("notice").close();
   byId("notice").showModal();
 }
-if (PERIOD_MS) {
-  setTimeout(refresh, PERIOD_MS);
-  setInterval(markStale, 500);
-}
+setTimeout(refresh, PERIOD_MS);
+setInterval(markStale, 500);

@@ -1,13 +1,28 @@
-"""What the API answers. These are its own models, so that the service's values may change."""
+"""What the API takes and answers: its own models, so that the service's values may change."""
 
 from datetime import datetime
-from typing import Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, Field
+from fastapi import Path
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from plantlink.model.document import Document
-from plantlink.service import AlarmKind, Entry, Fit, Held, Plan, Record, Snapshot, State
+from plantlink.model.duration import to_ms
+from plantlink.model.parts import MOST_MOVES
+from plantlink.service import (
+    AlarmKind,
+    Entry,
+    Fit,
+    Held,
+    Order,
+    Plan,
+    Record,
+    ShiftChange,
+    Snapshot,
+    State,
+)
 from plantlink.service.journal.export import findings
+from plantlink.web.whereabouts import LoadNow, RobotNow, loads_in_line, robots_on_rails
 
 
 def _seconds(ms: int | None) -> float | None:
@@ -16,6 +31,54 @@ def _seconds(ms: int | None) -> float | None:
 
 class Refusal(BaseModel):
     detail: str = Field(description="Why, as a sentence.")
+
+
+def refusal(status: int | str, description: str) -> dict[int | str, dict[str, Any]]:
+    return {status: {"model": Refusal, "description": description}}
+
+
+REFUSED = refusal("4XX", "Refused. Nothing was changed.")
+Id = Annotated[int, Path(ge=1, lt=2**63)]
+
+
+class Page(BaseModel):
+    """Of a list that starts with the newest."""
+
+    limit: int = Field(50, ge=1, le=1000)
+    before: int | None = Field(None, description="The id that ended the page before.")
+
+
+class Taken(BaseModel):
+    """Follow the entry to see what comes of it."""
+
+    id: int
+
+
+Count = Annotated[int, Field(ge=0, le=MOST_MOVES, strict=True)]
+
+
+class ShiftOrder(BaseModel):
+    """What it leaves out stays as it is."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    take_out: tuple[str, ...] = Field((), description="Stations that get no new part.")
+    put_back: tuple[str, ...] = ()
+    mix: dict[str, Count] | None = Field(None, description="Parts by recipe; {} is the line's own.")
+    parts: Count | None = Field(None, ge=1, description="So many times the mix in each cycle.")
+    takt: Annotated[float, BeforeValidator(lambda time: to_ms(time) / 1000)] | None = Field(
+        None, description='The cycle time, in seconds or as "7:04". 0 lifts it.'
+    )
+
+    @model_validator(mode="after")
+    def _asks_for_something(self) -> Self:
+        if not self.model_dump(exclude_defaults=True):
+            raise ValueError("give take_out, put_back, mix, parts or takt")
+        return self
+
+    def for_service(self) -> Order:
+        takt_ms = None if self.takt is None else to_ms(self.takt)
+        return Order(changes=(ShiftChange(**self.model_dump(exclude={"takt"}), takt_ms=takt_ms),))
 
 
 class Health(BaseModel):
@@ -30,6 +93,7 @@ class Summary(BaseModel):
     state: str = Field(examples=[state.word for state in State])
     result: str = Field(description="How it ended, once the state is `idle`.")
     message: str
+    reason: str = Field(description="What was asked for, and why.")
     cycle_time: float | None
     requested_at: datetime
     requested_by: str
@@ -109,6 +173,14 @@ class Search(BaseModel):
     elapsed: float
 
 
+class Countdown(BaseModel):
+    """To a change of table, on the line's clock, which stands while the line is held."""
+
+    running_out: bool = Field(description="The line feeds no part until the change has ended.")
+    begins_in: float = Field(description="At the earliest; 0 once it is under way.")
+    ends_in: float
+
+
 class Status(Health):
     connected: bool
     stale: bool = Field(description="What the controller reported is out of date.")
@@ -122,10 +194,19 @@ class Status(Health):
     waiting: Table | None = Field(description="It is accepted, and has not taken over yet.")
     entry: Summary | None = Field(description="The latest request.")
     search: Search | None
+    countdown: Countdown | None
+    robots: list[RobotNow] | None = Field(description="Null if the controller does not tell.")
+    loads: list[LoadNow] | None = Field(description="In the line; null likewise.")
 
     @classmethod
     def of(cls, now: Snapshot) -> Self:
-        search = None
+        search = countdown = None
+        if left := now.countdown:
+            countdown = Countdown(
+                running_out=left.running_out,
+                begins_in=left.begins_in_ms / 1000,
+                ends_in=left.ends_in_ms / 1000,
+            )
         if progress := now.progress:
             search = Search(
                 cycle_time=_seconds(progress.cycle_ms),
@@ -149,4 +230,7 @@ class Status(Health):
             waiting=Table.of(now.waiting) if now.waiting else None,
             entry=Summary.of(now.entry) if now.entry else None,
             search=search,
+            countdown=countdown,
+            robots=robots_on_rails(now),
+            loads=loads_in_line(now),
         )

@@ -1,6 +1,7 @@
-"""Signing in, and who stands behind a request."""
+"""Signing in, and who stands behind a request in which role."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 from typing import Annotated
 
 import structlog
@@ -10,7 +11,7 @@ from limits import RateLimitItemPerMinute
 from limits.storage import MemoryStorage
 from limits.strategies import MovingWindowRateLimiter
 
-from plantlink.web.users import Users, user_id
+from plantlink.web.users import Role, User, Users, user_id
 
 # An address gets more tries than a name: behind a proxy, everybody shares one.
 _MINUTES = 5
@@ -66,7 +67,7 @@ _BEARER = HTTPBearer(auto_error=False, description="A token from `plantlink user
 
 def _anyone(
     request: Request, token: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
-) -> str | None:
+) -> User | None:
     access = access_of(request)
     if token:
         if user := access.users.holder("token", token.credentials):
@@ -76,24 +77,39 @@ def _anyone(
     return access.users.holder("session", secret) if secret else None
 
 
-Anyone = Annotated[str | None, Depends(_anyone)]
+Anyone = Annotated[User | None, Depends(_anyone)]
 
 
-async def _viewer(request: Request, user: Anyone) -> str | None:
+def has_expired(request: Request, user: User | None) -> bool:
+    """Signing out takes the cookie away, so one that is left over has ended by itself."""
+    return user is None and access_of(request).cookie in request.cookies
+
+
+async def may_look(request: Request, user: Anyone) -> None:
     if user is None and access_of(request).private:
         raise _unknown("Sign in to see the line.")
-    return user
 
 
-async def _operator(user: Anyone) -> str:
-    if user is None:
-        raise _unknown("Nothing was changed. Sign in first.")
-    return user
+def _acting_as(role: Role) -> Callable[..., Awaitable[str]]:
+    async def who(request: Request, user: Anyone) -> str:
+        """As the journal names them."""
+        if user is None:
+            raise _unknown("Nothing was changed. Sign in first.")
+        if not user.may_act_as(role):
+            reason = f"That needs an {role}, and {user.name} has the role {user.role}."
+            raise HTTPException(403, f"Nothing was changed. {reason}")
+        return f"{user.name} ({'page' if from_browser(request) else 'API'})"
+
+    return who
+
+
+def from_browser(request: Request) -> bool:
+    return "text/html" in request.headers.get("accept", "")
 
 
 def _unknown(reason: str) -> HTTPException:
     return HTTPException(401, reason, {"WWW-Authenticate": "Bearer"})
 
 
-Viewer = Annotated[str | None, Depends(_viewer)]
-Operator = Annotated[str, Depends(_operator)]
+Operator = Annotated[str, Depends(_acting_as("operator"))]
+Engineer = Annotated[str, Depends(_acting_as("engineer"))]

@@ -9,8 +9,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from plantlink.service import AlarmKind, Event, Fit, Snapshot, State
-from plantlink.web.bodies import Health
-from plantlink.web.current import Now
+from plantlink.web.api.bodies import Health
+from plantlink.web.dependencies import Now
 
 routes = APIRouter()
 

@@ -8,8 +8,8 @@ from fastapi import APIRouter, Form, HTTPException, Request, Response
 
 from plantlink.errors import InputError
 from plantlink.model.duration import to_ms
-from plantlink.web.access import Operator, access_of
 from plantlink.web.replies import show
+from plantlink.web.sign_in import Engineer, access_of
 from plantlink.web.users import Users
 
 _USER = "demo"
@@ -28,7 +28,7 @@ class Demo:
     def entrance(self, users: Users) -> str:
         """Add the demo's user. Returns the path that signs it in."""
         if _USER not in (user.name for user in users.all()):
-            users.add(_USER, secrets.token_urlsafe())
+            users.add(_USER, secrets.token_urlsafe(), "engineer")
         return f"/demo?key={self._key}"
 
     def _enter(self, request: Request, key: str = "") -> Response:
@@ -41,7 +41,7 @@ class Demo:
     async def _change(
         self,
         request: Request,
-        _: Operator,
+        _: Engineer,
         step: Annotated[int, Form(ge=0)],
         least: Annotated[str, Form(alias="min")] = "",
         most: Annotated[str, Form(alias="max")] = "",

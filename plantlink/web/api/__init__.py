@@ -1,0 +1,1 @@
+"""What scripts and monitoring systems call. The page's buttons post here too."""

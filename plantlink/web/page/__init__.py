@@ -1,0 +1,1 @@
+"""The screens. Their wording is in the templates."""
