@@ -75,5 +75,5 @@ def faults(path, **options):
 
 
 def window(line, step=1):
-    least, most = line.window_ms(step)
-    return least / 1000, most and most / 1000
+    stay = line.recipes[0].route[step]
+    return stay.min_ms / 1000, stay.max_ms and stay.max_ms / 1000

@@ -113,9 +113,9 @@ def test_a_path_that_holds_no_file(tmp_path, reader):
 
 
 def test_options_replace_the_robot_of_a_file():
-    robot = read_line(line_path("zinc"), speed=2, delay=1).robot
+    robot = read_line(line_path("zinc"), speed=2, delay=1).fleet[0]
     assert (robot.name, robot.speed, robot.loaded_speed, robot.delay_ms) == ("Hoist", 2, 0.5, 1000)
-    assert read_line(line_path("phillips-unger"), delay=2).robot.delay_ms == 2000
+    assert read_line(line_path("phillips-unger"), delay=2).fleet[0].delay_ms == 2000
 
 
 def test_reading_toml_loads_no_heavy_module():
@@ -200,5 +200,5 @@ def test_the_manuals_line_and_table_are_one_line(tmp_path):
         (tmp_path / f"line.{kind}").write_text(manual.split(f"```{kind}\n")[1].split("```")[0])
     line = read_line(tmp_path / "line.toml")
     table = read_line(tmp_path / "line.csv", speed=0.7, loaded_speed=0.5, acceleration=0.4)
-    assert (table.stations, table.route) == (line.stations, line.route)
-    assert table.move_times_ms == line.move_times_ms
+    assert (table.stations, table.recipes[0].route) == (line.stations, line.recipes[0].route)
+    assert [t.duration_ms for t in table.transfers] == [t.duration_ms for t in line.transfers]

@@ -125,7 +125,7 @@ def test_a_header_of_two_rows(write):
 def test_rows_in_the_order_of_the_rail(write):
     header, first, second, third = bath()
     line, notes = read(write([header, first, third, second]))
-    assert line.route == BATH.route
+    assert line.recipes[0].route == BATH.recipes[0].route
     assert "order of their step numbers" in notes
 
 
@@ -133,7 +133,7 @@ def test_rows_that_share_a_step_are_a_pool(write):
     rows = bath()
     rows[3:3] = [[1, "Bath 2", 3, "4:00", None, 12, 8]]
     line = read(write(rows))[0]
-    assert (line.route[1].stations, window(line)) == (("Bath", "Bath 2"), (240, 420))
+    assert (line.recipes[0].route[1].stations, window(line)) == (("Bath", "Bath 2"), (240, 420))
 
 
 def test_merged_cells_make_a_pool(tmp_path):
@@ -144,21 +144,25 @@ def test_merged_cells_make_a_pool(tmp_path):
     rows = [["Line 3"], *bath()]
     rows[4:4] = [[None, "Bath 2", 3]]
     line, notes = read(write_book(tmp_path, merge, Sheet1=rows))
-    assert (line.route[1].stations, window(line), notes) == (("Bath", "Bath 2"), (240, 420), "")
+    assert (line.recipes[0].route[1].stations, window(line), notes) == (
+        ("Bath", "Bath 2"),
+        (240, 420),
+        "",
+    )
 
 
 def test_a_range_of_numbers_is_a_pool(write):
     rows = bath()
     rows[1][1], rows[2][1], rows[3][1] = 1, "2-4", 5
     line, notes = read(write(rows))
-    assert line.route[1].stations == ("2", "3", "4")
+    assert line.recipes[0].route[1].stations == ("2", "3", "4")
     assert "each has this row's position" in notes
 
 
 def test_numbers_tell_stations_of_one_name_apart(write):
     rows = [["Tank no.", "Name", "X", "Min"], [7, "Load", 0], [8, "Rinse", 1], [9, "Rinse", 2], [7]]
     line = read(write(rows))[0]
-    assert [step.label for step in line.route] == ["Load", "Rinse 8", "Rinse 9", "Load"]
+    assert [step.label for step in line.recipes[0].route] == ["Load", "Rinse 8", "Rinse 9", "Load"]
 
 
 def test_a_second_name_at_one_position_gets_a_note(write):
@@ -173,13 +177,13 @@ def test_dripping_is_part_of_the_lift(write):
     rows = bath(header=[*HEADER, "Drip time", "Capacity", "Move"])
     rows[2] += [10, 2, 40]
     line = read(write(rows))[0]
-    assert (line.station("Bath").lift_ms, line.capacity(1)) == (22_000, 2)
-    assert line.move_times_ms[1] == 40_000
+    assert (line.station("Bath").lift_ms, line.transfers[1].capacity) == (22_000, 2)
+    assert line.transfers[1].duration_ms == 40_000
 
 
 def test_the_robots_options(tmp_path):
     path = write_csv(tmp_path, bath())
-    robot = read(path, speed=2, loaded_speed=1, acceleration=0.5, delay=1.5)[0].robot
+    robot = read(path, speed=2, loaded_speed=1, acceleration=0.5, delay=1.5)[0].fleet[0]
     assert (robot.speed, robot.loaded_speed, robot.acceleration) == (2, 1, 0.5)
     assert robot.delay_ms == 1500
     assert "give --speed" in faults(path, speed=None)[0]
@@ -257,7 +261,7 @@ def in_code_page(folder, page, name):
 def test_the_code_page_of_the_pc_is_read(tmp_path, monkeypatch, page, name):
     monkeypatch.setattr("locale.getencoding", lambda: page)
     line, notes = read(in_code_page(tmp_path, page, name))
-    assert line.route[1].label == name
+    assert line.recipes[0].route[1].label == name
     assert f"read as Windows-{page[2:]}" in notes
 
 
@@ -265,12 +269,12 @@ def test_the_code_page_of_the_pc_is_read(tmp_path, monkeypatch, page, name):
 def test_another_code_page_is_refused_rather_than_garbled(tmp_path, page, name):
     (fault,) = faults(in_code_page(tmp_path, page, name))
     assert fault.startswith("line 3: the text is in an unknown code page: give --encoding")
-    assert read(tmp_path / "line.csv", encoding=page)[0].route[1].label == name
+    assert read(tmp_path / "line.csv", encoding=page)[0].recipes[0].route[1].label == name
 
 
 @pytest.mark.parametrize("name", ["Ativação", "Pääallas", "Größe", "«Été»", "2 m³h ±5°", "¿Baño?"])
 def test_western_text_is_not_taken_for_garbled(tmp_path, name):
-    assert read(in_code_page(tmp_path, "cp1252", name))[0].route[1].label == name
+    assert read(in_code_page(tmp_path, "cp1252", name))[0].recipes[0].route[1].label == name
 
 
 def test_stations_named_under_process_step_and_placed_by_distance(tmp_path):
@@ -284,10 +288,10 @@ def test_the_robot_above_the_header_is_read_and_never_dropped_in_silence(tmp_pat
     above = [["Desmear line"], ["Hoist speed", 30, "m/min"], ["Delay (s)", 2], []]
     rows = [*above, *bath(header=headed(position="Position (m)"))]
     line = read(write_csv(tmp_path, rows), speed=None)[0]
-    assert (line.robot.speed, line.robot.delay_ms) == (0.5, 2000)
+    assert (line.fleet[0].speed, line.fleet[0].delay_ms) == (0.5, 2000)
 
     line = read(write_book(tmp_path, Route=rows, Robot=[["Speed", 0.5]]), speed=None)[0]
-    assert (line.robot.speed, line.robot.delay_ms) == (0.5, 2000)
+    assert (line.fleet[0].speed, line.fleet[0].delay_ms) == (0.5, 2000)
     (fault,) = faults(write_book(tmp_path, Route=rows, Robot=[["Speed", 0.7]]))
     assert fault.startswith("sheet Route, row 2, column B: differs from sheet Robot, row 1")
 

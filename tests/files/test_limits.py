@@ -95,13 +95,16 @@ def test_a_sheet_that_claims_every_cell_is_read(tmp_path):
     def mark_last_cell(book):
         book["Route"]["XFD1048576"] = "x"
 
-    assert read(write_book(tmp_path, mark_last_cell, Route=bath()))[0].route[1].min_ms == 240_000
+    assert (
+        read(write_book(tmp_path, mark_last_cell, Route=bath()))[0].recipes[0].route[1].min_ms
+        == 240_000
+    )
 
 
 def test_a_large_sheet_of_other_data_is_no_fault(tmp_path):
     path = write_book(tmp_path, Log=[["Rack"]], Nickel=bath())
     line, notes = read(rewritten(path, b"</sheetData>", b"<row/>" * 10**6 + b"</sheetData>"))
-    assert len(line.route) == 3
+    assert len(line.recipes[0].route) == 3
     assert "ignored sheet 'Log'" in notes
 
 

@@ -48,7 +48,7 @@ def test_times_that_libreoffice_turned_into_hours_are_each_named():
 )
 def test_a_pool_in_one_cell(tmp_path, cell):
     line = read(write_book(tmp_path, Stations=STATIONS, Route=route(cell)))[0]
-    assert [step.label for step in line.route] == ["In", "Ni A / Ni B / Ni C", "Out"]
+    assert [step.label for step in line.recipes[0].route] == ["In", "Ni A / Ni B / Ni C", "Out"]
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_reference_that_fits_two_stations(tmp_path):
         path = write_book(tmp_path, Stations=stations, Route=route(cell))
         assert "fits 2 stations" in faults(path)[0]
     path = write_book(tmp_path, Stations=stations, Route=route(12, "Station no."))
-    assert read(path)[0].route[1].label == "Ni B"
+    assert read(path)[0].recipes[0].route[1].label == "Ni B"
 
 
 def test_faults_of_several_sheets_come_at_once(tmp_path):
@@ -89,7 +89,7 @@ def test_faults_of_several_sheets_come_at_once(tmp_path):
 def test_sheets_go_by_title_or_by_header(tmp_path, titles):
     sheets = {"Notes": [["Ask maintenance"]], titles[1]: route(11), titles[0]: STATIONS}
     line, notes = read(write_book(tmp_path, **sheets))
-    assert (len(line.stations), line.route[1].label) == (5, "Ni A")
+    assert (len(line.stations), line.recipes[0].route[1].label) == (5, "Ni A")
     assert "ignored sheet 'Notes'" in notes
 
 
@@ -104,7 +104,7 @@ def test_two_routes_are_refused_unless_one_is_hidden(tmp_path):
         in faults(write_book(tmp_path, **sheets))[0]
     )
     line, notes = read(write_book(tmp_path, hide, **sheets))
-    assert line.route[1].min_ms == 200_000
+    assert line.recipes[0].route[1].min_ms == 200_000
     assert "ignored hidden sheet 'Old'" in notes
     assert "hidden rows are read too: 3" in notes
 
@@ -177,9 +177,9 @@ def test_faults_of_the_travel_times(tmp_path, travel, fault):
 )
 def test_a_sheet_for_the_robot(tmp_path, robot):
     path = write_book(tmp_path, Stations=STATIONS, Route=route(11), Robot=robot)
-    robot = read(path, speed=None)[0].robot
+    robot = read(path, speed=None)[0].fleet[0]
     assert (robot.speed, robot.acceleration, robot.delay_ms) == (0.5, 0.25, 2000)
-    assert read(path, speed=2)[0].robot.speed == 2
+    assert read(path, speed=2)[0].fleet[0].speed == 2
 
 
 @pytest.mark.parametrize(
