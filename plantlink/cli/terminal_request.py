@@ -16,7 +16,8 @@ from rich.console import Console
 
 from plantlink.cli.console import ExitStatus, plain
 from plantlink.cli.progress import status_line
-from plantlink.cli.show import say, show_changeover, show_schedule, show_table, show_verdict
+from plantlink.cli.show import say
+from plantlink.cli.show.schedules import show_changeover, show_schedule, show_table, show_verdict
 from plantlink.errors import PlantlinkError
 from plantlink.model import Schedule
 from plantlink.model.document import Document

@@ -8,7 +8,8 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, ValidationError, model_validator
 
 from plantlink.errors import Fault, InputError
-from plantlink.model import consistency, reachability
+from plantlink.model.checks import consistency, reachability
+from plantlink.model.checks.placing import placed, route_faults_behind
 from plantlink.model.document import Document, Value, faults_of, read_document, write_document
 from plantlink.model.parts import (
     MOST_RECIPES,
@@ -22,7 +23,6 @@ from plantlink.model.parts import (
     Travel,
     at_most,
 )
-from plantlink.model.placing import placed, route_faults_behind
 from plantlink.model.rail import Place, Rail, hull, lay_rails
 from plantlink.model.schedule import Move, Schedule
 from plantlink.model.transfer import Transfer

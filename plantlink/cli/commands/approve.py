@@ -1,6 +1,6 @@
 """plantlink approve: put the running service's pending proposal on the controller."""
 
-from plantlink.cli.service_options import ConfigOption, ProposalArgument, StateDirOption
+from plantlink.cli.options.service import ConfigOption, ProposalArgument, StateDirOption
 
 
 def command(

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from plantlink.cli.console import ExitStatus, console, plain, print_json
-from plantlink.cli.line_options import LineOptions, with_line_options
-from plantlink.cli.study_options import AsJson, TimeLimit, output_option
+from plantlink.cli.options.line import LineOptions, with_line_options
+from plantlink.cli.options.study import AsJson, TimeLimit, output_option
 
 if TYPE_CHECKING:
     from plantlink.study.changeover import Change
@@ -36,7 +36,7 @@ def command(
     """Change from one schedule to another on a loaded line, and say what that costs."""
     from plantlink.cli.outputs import check_outputs
     from plantlink.cli.progress import status_line
-    from plantlink.cli.show import show_verdict
+    from plantlink.cli.show.schedules import show_verdict
     from plantlink.errors import InputError
     from plantlink.files import read_schedule
     from plantlink.study.changeover import plan_change

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from plantlink.cli.line_options import LineOptions, with_line_options
-from plantlink.cli.service_options import ConfigOption, EndpointOption, InsecureOption
+from plantlink.cli.options.line import LineOptions, with_line_options
+from plantlink.cli.options.service import ConfigOption, EndpointOption, InsecureOption
 
 if TYPE_CHECKING:
     from plantlink.model import Line
@@ -45,7 +45,9 @@ def command(
     if line_file:
         line = line_options.read(line_file)
     elif line_options != LineOptions():
-        raise InputError("the options for robots and tables apply to a line's file, not to a controller")
+        raise InputError(
+            "the options for robots and tables apply to a line's file, not to a controller"
+        )
     else:
         line = _read_controller(config, endpoint, insecure)
     replace_file(output, to_bytes(line))

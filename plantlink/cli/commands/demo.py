@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from plantlink.cli.console import ExitStatus
-from plantlink.cli.line_options import LineOptions
-from plantlink.cli.service_options import HttpPortOption
+from plantlink.cli.options.line import LineOptions
+from plantlink.cli.options.service import HttpPortOption
 from plantlink.errors import InputError
 from plantlink.examples import EXAMPLES
 

@@ -3,8 +3,8 @@
 import typer
 
 from plantlink.cli.console import ExitStatus, console, print_json
-from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
-from plantlink.cli.study_options import AsJson, Parts, Seed, TimeLimit
+from plantlink.cli.options.line import LineFile, LineOptions, with_line_options
+from plantlink.cli.options.study import AsJson, Parts, Seed, TimeLimit
 
 
 @with_line_options
@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Say what sets the cycle time of a line, and which changes would help most."""
     from plantlink.cli.progress import load_solver, study_progress
-    from plantlink.cli.show_study import show_explanation
+    from plantlink.cli.show.studies import show_explanation
     from plantlink.study import explain
     from plantlink.study.stopping import stop_on_interrupt
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plantlink.cli.console import console, print_json
-from plantlink.cli.service_options import ConfigOption, StateDirOption, local
+from plantlink.cli.options.service import ConfigOption, StateDirOption, local
 from plantlink.errors import Fault, InputError
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from plantlink.cli.console import console, print_json
-from plantlink.cli.service_options import ConfigOption, StateDirOption, local, time_option
+from plantlink.cli.options.service import ConfigOption, StateDirOption, local, time_option
 from plantlink.errors import InputError
 
 command = typer.Typer(no_args_is_help=True, help="Read the alarm log, back up, and prune.")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plantlink.cli.console import console
-from plantlink.cli.service_options import ConfigOption, StateDirOption, local, time_option
+from plantlink.cli.options.service import ConfigOption, StateDirOption, local, time_option
 from plantlink.errors import InputError
 from plantlink.model.duration import format_seconds
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
+from plantlink.cli.options.line import LineFile, LineOptions, with_line_options
 
 Dialect = StrEnum("Dialect", ["iec", "codesys", "siemens"])
 
@@ -24,9 +24,7 @@ def command(
     ],
     rows: Annotated[
         int | None,
-        typer.Option(
-            metavar="N", help="Room for a table and its changeover. Default: 16 cycles."
-        ),
+        typer.Option(metavar="N", help="Room for a table and its changeover. Default: 16 cycles."),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     *,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plantlink.cli.console import ExitStatus, console, print_json
-from plantlink.cli.service_options import ConfigOption, EndpointOption, InsecureOption
+from plantlink.cli.options.service import ConfigOption, EndpointOption, InsecureOption
 from plantlink.errors import Fault, InputError
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def command(
     """Check the connection, its security and every mapped tag. It writes to no controller."""
     import asyncio
 
-    from plantlink.cli.show_findings import show_findings
+    from plantlink.cli.show.findings import show_findings
     from plantlink.opcua.probe.check import probe
     from plantlink.service.config import load_config
 
@@ -58,7 +58,7 @@ def _write_map(
     import asyncio
     from dataclasses import asdict
 
-    from plantlink.cli.show_findings import show_draft
+    from plantlink.cli.show.findings import show_draft
     from plantlink.opcua.probe.draft import draft_map
 
     if path.exists():

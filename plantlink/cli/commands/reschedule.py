@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from plantlink.cli.console import ExitStatus, console, print_json
-from plantlink.cli.service_options import (
+from plantlink.cli.options.service import (
     ConfigOption,
     EndpointOption,
     InsecureOption,

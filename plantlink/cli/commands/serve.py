@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from plantlink.cli.console import ExitStatus, plain
 from plantlink.cli.garbage_collection import settle
-from plantlink.cli.service_options import (
+from plantlink.cli.options.service import (
     ConfigOption,
     EndpointOption,
     HttpPortOption,

@@ -10,7 +10,7 @@ import typer
 
 from plantlink.cli.console import ExitStatus
 from plantlink.cli.garbage_collection import settle
-from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
+from plantlink.cli.options.line import LineFile, LineOptions, with_line_options
 from plantlink.errors import Fault, InputError
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 import typer
 
 from plantlink.cli.console import ExitStatus, console, print_json
-from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
-from plantlink.cli.study_options import AsJson, Outputs, Parts, Seed, TimeLimit, positive_seconds
+from plantlink.cli.options.line import LineFile, LineOptions, with_line_options
+from plantlink.cli.options.study import AsJson, Outputs, Parts, Seed, TimeLimit, positive_seconds
 
 Method = Annotated[
     Literal["auto", "hqea", "exact"],
@@ -75,7 +75,7 @@ def command(
         if as_json:
             print_json(schedule.to_document())
         else:
-            from plantlink.cli.show import show_result
+            from plantlink.cli.show.schedules import show_result
 
             show_result(console(), line, schedule, verdict, takt_ms)
         explanation = None

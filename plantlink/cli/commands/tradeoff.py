@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from plantlink.cli.console import ExitStatus, console, print_json
-from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
-from plantlink.cli.study_options import AsJson, Seed, TimeLimit, output_option
+from plantlink.cli.options.line import LineFile, LineOptions, with_line_options
+from plantlink.cli.options.study import AsJson, Seed, TimeLimit, output_option
 
 Against = Annotated[
     Literal["robots", "carriers", "travel", "delay", "parts"],
@@ -39,7 +39,7 @@ def command(
     """Show what a shorter cycle costs: the best cycle time at each value of one cost."""
     from plantlink.cli.outputs import check_outputs, make_folder, write_front_files
     from plantlink.cli.progress import load_solver, study_progress
-    from plantlink.cli.show_study import show_front
+    from plantlink.cli.show.studies import show_front
     from plantlink.study import tradeoff
     from plantlink.study.stopping import stop_on_interrupt
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from plantlink.cli.service_options import ConfigOption, StateDirOption
+from plantlink.cli.options.service import ConfigOption, StateDirOption
 
 if TYPE_CHECKING:
     from plantlink.web.users import Users

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from plantlink.cli.console import ExitStatus, console, print_json
-from plantlink.cli.line_options import LineFile, LineOptions, with_line_options
-from plantlink.cli.study_options import AsJson, Outputs, Parts, Seed, positive_seconds
+from plantlink.cli.options.line import LineFile, LineOptions, with_line_options
+from plantlink.cli.options.study import AsJson, Outputs, Parts, Seed, positive_seconds
 
 _RUNS = 100
 
@@ -44,8 +44,8 @@ def command(
     """Simulate a schedule, from plantlink or from elsewhere, and give the verdict."""
     from plantlink.cli.outputs import check_outputs, write_outputs
     from plantlink.cli.progress import status_line
-    from plantlink.cli.show import show_table, show_verdict
-    from plantlink.cli.show_study import show_jitter
+    from plantlink.cli.show.schedules import show_table, show_verdict
+    from plantlink.cli.show.studies import show_jitter
     from plantlink.errors import InputError
     from plantlink.files import read_schedule
     from plantlink.model.document import write_document

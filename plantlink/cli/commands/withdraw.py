@@ -1,7 +1,7 @@
 """plantlink withdraw: keep a waiting table from starting."""
 
 from plantlink.cli.console import ExitStatus, console
-from plantlink.cli.service_options import (
+from plantlink.cli.options.service import (
     ConfigOption,
     EndpointOption,
     InsecureOption,

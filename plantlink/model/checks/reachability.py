@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from plantlink.errors import Fault
-from plantlink.model.consistency import fault, steps_of
+from plantlink.model.checks.consistency import fault, steps_of
 from plantlink.model.duration import LONGEST_MS
 from plantlink.model.rail import TOUCHING, Place, Rail, hull
 from plantlink.model.transfer import Transfer

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from plantlink.errors import Fault, KeyPath
-from plantlink.model import consistency
+from plantlink.model.checks import consistency
 from plantlink.model.document import read_document
 from plantlink.model.parts import Recipe, Station, Step
 

@@ -1,0 +1,1 @@
+"""What makes a line invalid, and where in its document that lies."""
