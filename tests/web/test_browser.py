@@ -104,13 +104,13 @@ async def test_the_demo_changes_a_window_and_the_line_changes_over(browser, tmp_
         await panel.page.goto(site.entrance)
         await panel.page.locator("select").select_option("5")
         await expect(panel.page.get_by_label("Max")).to_have_value("0:40")
-        await panel.page.get_by_label("Min").fill("45")
+        await panel.page.get_by_role("textbox", name="Min").fill("45")
         await panel.button("Change window").click()
         await panel.sees("the minimum is above the maximum", "#notice")
         await panel.button("OK").click()
 
         await panel.page.locator("select").select_option("5")
-        await panel.page.get_by_label("Min").fill("35")
+        await panel.page.get_by_role("textbox", name="Min").fill("35")
         await refreshed(panel, 2)  # which must leave what was typed
         await panel.button("Change window").click()
         await panel.sees("Parts are at risk.", "#alerts")
