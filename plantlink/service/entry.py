@@ -21,7 +21,7 @@ class Order(Value):
 
     schedule: Schedule | None = None  # take this one, and do not solve
     origin: str = ""  # of `schedule`, for the journal
-    reason: str = ""  # for the journal, where no person asked
+    reason: str = ""  # for the journal
     changes: tuple[ShiftChange, ...] = ()  # these stay in force
     time_limit: float | None = None  # seconds
     cycle_ms: int | None = None  # for this request alone

@@ -3,7 +3,7 @@
 import pytest
 
 from plantlink.model.verdict import Changeover, Violation
-from plantlink.service import Event, RefusedError, Result, State
+from plantlink.service import Event, RefusedError, Result, ShiftChange, State
 from plantlink.service.workflow import planner
 from tests.plc import serve, table_writes, until
 from tests.service import rig
@@ -28,6 +28,10 @@ async def test_wider_windows_that_gain_nothing_leave_a_full_line_alone(tmp_path)
         assert "still fits" in job.entry.message
         await rig.polled(service)
         assert service.latest is job
+
+        typo = await planned(service, rig.Order(changes=(ShiftChange(take_out=("Zink",)),)))
+        await rig.polled(service)
+        assert service.latest is typo  # so that the operator can read why
 
 
 @pytest.mark.parametrize(("hours", "state"), [(0.1, State.IDLE), (8, State.PROPOSED)])

@@ -163,3 +163,10 @@ def test_bad_options_are_named_before_anything_is_asked(tmp_path, options, cause
     command = ["reschedule", "--state-dir", str(tmp_path), *options]
     with pytest.raises(InputError, match=cause):
         CliRunner().invoke(build_app(), command, catch_exceptions=False)
+
+
+async def test_a_change_whose_line_is_edited_before_the_decision_is_proposed_again(plc, tmp_path):
+    async with service_for(plc, tmp_path, serving=True) as service:
+        await planned(service, asking(takt_ms=2_000_000))
+        plc.edit_window(1, 150_000, 201_000)
+        assert (await rig.reaches(service, 2, State.PROPOSED)).entry.cycle_ms == 2_000_000

@@ -54,7 +54,9 @@ async def test_a_released_plc_gets_its_active_table_in_place_of_a_broken_one(
         await fill(service, plc)
         broken = await install(service, slow())
         plc.edit_window(*BREAKS_THE_SLOW_ONE)
-        await rig.run_out(plc, await reaches(service, 3, State.ACKNOWLEDGED))
+        asked = service.job(await service.request(ANNA, rig.Order(cycle_ms=2_000_000)))
+        await rig.run_out(plc, await reaches(service, 4, State.ACKNOWLEDGED))
+        assert asked.entry.result is Result.SUPERSEDED  # nobody had approved it
         assert broken.entry.result is Result.REPLACED
         plc.advance(8_000_000)
         assert plc.memory["active.cycle"] == rig.best().cycle_ms

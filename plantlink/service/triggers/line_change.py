@@ -10,7 +10,7 @@ from plantlink.opcua import LineReading
 from plantlink.service.entry import Order
 from plantlink.service.faults import RefusedError
 from plantlink.service.journal.recorder import PLANTLINK, Job
-from plantlink.service.states import CUT_SHORT, SETTLED, Result
+from plantlink.service.states import CUT_SHORT, SETTLED, UNDECIDED, Result
 from plantlink.service.workflow.requests import Requests
 from plantlink.service.workflow.withdrawal import in_place_of_waiting
 
@@ -45,13 +45,17 @@ class LineChange:
         about, asked_at, pause = self._asked
         if about == (reading, tables.basis) and time.monotonic() < asked_at + pause:
             return None
-        if job and (job.state not in SETTLED or self._answers(job, reading)):
-            return None
-        if tables.waiting and tables.waiting.violations:
+        idle = job is None or job.state in SETTLED
+        answered = job is not None and self._answers(job, reading)
+        if tables.waiting and tables.waiting.broken:
             if status.abilities.withdrawal:
                 return None  # what is needed shows once it is withdrawn
-            if order := in_place_of_waiting(tables, "the waiting table no longer fits the line"):
-                return order
+            # This waits for no proposal: the broken table starts as soon as the line is empty.
+            order = in_place_of_waiting(tables, "the waiting table no longer fits the line")
+            if order and not (job and job.order.restores and (answered or not idle)):
+                return order if idle or (job and job.state in UNDECIDED) else None
+        if answered or not idle:
+            return None
         return self._order(job, reading) if requests.config.workflow.proposes else None
 
     def _answers(self, job: Job, reading: LineReading) -> bool:
@@ -64,25 +68,20 @@ class LineChange:
     def _order(self, job: Job | None, reading: LineReading) -> Order | None:
         last = self._tables.last
         outdated = bool(job and job.plan and job.plan.changes_in(reading))
-        if (
-            job
-            and outdated
-            and job.order.changes
-            and not job.accepted
-            and job.entry.result in CUT_SHORT
-        ):
+        cut_short = job is not None and job.entry.result in CUT_SHORT
+        if job and job.order.changes and outdated and cut_short:
             return job.order.model_copy(update={"reason": "the line changed before the decision"})
         # What else happened on the controller is not known, so a person decides.
         if last is None and self._tables.had_table:
             return Order(reason="the controller has lost its table", ask=True)
         if last and last.table is None and last.entry_id:
             return Order(reason="the table on the controller is in doubt", ask=True)
-        if last and last.violations:
-            return Order(reason=f"the schedule no longer fits the line: {last.violations[0]}")
+        if last and last.broken:
+            return Order()
         if last and last.entry_id:
             changed = bool(last.changes)
         elif job and job.plan:
-            changed = outdated or (job.order.only_if_worthwhile and job.entry.result in CUT_SHORT)
+            changed = outdated or (job.order.only_if_worthwhile and cut_short)
         else:
             changed = reading != self._first
         return Order(reason="the line changed", only_if_worthwhile=True) if changed else None

@@ -14,7 +14,7 @@ from plantlink.model import Line, Schedule
 from plantlink.model.changes import line_changes
 from plantlink.model.duration import format_seconds
 from plantlink.model.verdict import Verdict
-from plantlink.opcua import LineReading, UnsupportedTableError
+from plantlink.opcua import UnsupportedTableError
 from plantlink.service.config import WorkflowSettings
 from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.controller.outside_schedules import named
@@ -62,10 +62,16 @@ class Planner:
         """Take a new job to PROPOSED, or end it."""
         self.progress = None
         reading, _ = await self._poller.look()
+        plan = Plan(
+            read=reading.line,
+            revision=reading.revision,
+            grid_ms=reading.grid_ms,
+            basis=self._tables.basis,
+        )
         try:
-            plan = await asyncio.to_thread(self._first_plan, job.order, reading)
+            plan = await asyncio.to_thread(self._with_shift, plan, job.order)
         except InputError as error:
-            await self._recorder.note(job, Event.BAD_REQUEST, sentence(error))
+            await self._recorder.note(job, Event.BAD_REQUEST, sentence(error), plan=plan)
             return
         await self._recorder.commit(job, Event.READ, _line_summary(plan), plan=plan)
         takt_ms = self._takt_ms(job.order, plan)
@@ -140,8 +146,8 @@ class Planner:
     def _takt_ms(self, order: Order, plan: Plan) -> int | None:
         return order.cycle_ms or plan.shift.takt_ms or self._settings.cycle_ms
 
-    def _first_plan(self, order: Order, reading: LineReading) -> Plan:
-        line, shift = reading.line, self._tables.shift
+    def _with_shift(self, plan: Plan, order: Order) -> Plan:
+        line, shift = plan.read, self._tables.shift
         for change in order.changes:
             shift = shift.changed(change, line)
         if order.schedule:
@@ -151,8 +157,8 @@ class Planner:
                 move.recipe or move.part for move in order.schedule.moves
             ):
                 shift = shift.feeding(Counter(fed), line)
-        plan = Plan(read=line, shift=shift, revision=reading.revision, grid_ms=reading.grid_ms)
-        return plan.replace(changes=self._changes(plan), basis=self._tables.basis)
+        plan = plan.replace(shift=shift)
+        return plan.replace(changes=self._changes(plan))
 
     def _changes(self, plan: Plan) -> tuple[str, ...]:
         active = self._tables.active

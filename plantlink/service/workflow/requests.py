@@ -113,8 +113,12 @@ class Requests:
         before = self.latest
         if before and before.state in UNDECIDED and order.changes and before.order.changes:
             # Two tanks that are taken out one after the other make one proposal.
-            changes, ask = (*before.order.changes, *order.changes), before.order.ask or order.ask
+            earlier = [change for change in before.order.changes if change not in order.changes]
+            changes, ask = (*earlier, *order.changes), before.order.ask or order.ask
             order = order.model_copy(update={"changes": changes, "ask": ask})
+        if (last := self.tables.last) and last.broken and not (order.reason or order.changes):
+            reason = f"the schedule no longer fits the line: {last.violations[0]}"
+            order = order.model_copy(update={"reason": reason})
         job = await self.recorder.open(who, order)
         _cancel(self._planning, self._explaining)
         if before:
