@@ -171,6 +171,15 @@ async def test_a_short_key_is_refused_unless_a_file_pins_it(site):
     assert "1024 bits, where 2048 are the least: it passes only because" in findings.warnings[0]
 
 
+async def test_a_short_key_of_our_own_is_warned_of(site, tmp_path):
+    ours = {"certificate": tmp_path / "plc.der", "private_key": tmp_path / "plc.key"}
+    async with site.plc(site.issue("PLC", "PLC", key="short", signer="short"), "short") as plc:
+        pinned = {"server_certificate": ours["certificate"]}
+        findings = await probe(link_to(plc, **site.pki.settings | ours | pinned))
+    assert not findings.problems
+    assert "plantlink's certificate has a key of 1024 bits" in findings.warnings[0]
+
+
 async def test_a_certificate_that_is_not_strict_der_is_pinned_by_its_bytes(site, tmp_path):
     def sloppy(certificate):
         """Spells out that an extension is not critical, which DER leaves unsaid."""

@@ -95,6 +95,8 @@ class Security:
         for owner, certificate in self._certificates().items():
             if certificates.rests_on_sha1(certificate):
                 yield f"{owner} certificate is signed with SHA-1: make a new one with SHA-256"
+        if self.own and (cause := certificates.short_key(self.own)):
+            yield f"plantlink's certificate {cause}: make a new one with `plantlink certificate`"
         if self.policy == "None":
             url = self.settings.endpoint
             yield f"{url} is neither signed nor encrypted: run `plantlink certificate`"
@@ -128,7 +130,7 @@ class Security:
         if settings.certificate:
             with noted("certificate"):
                 self.own = certificates.read_certificate(settings.certificate)
-                flaw = certificates.flaw(self.own)
+                flaw = certificates.out_of_date(self.own)
                 if flaw or not certificates.application_uri(self.own):
                     raise InputError(
                         f"{settings.certificate} {flaw or 'names no application URI'}: "
