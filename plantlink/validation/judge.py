@@ -73,11 +73,13 @@ def check_table(line: Line, table: MoveTable) -> Verdict:
 
 
 def _out_of_service(line: Line, table: MoveTable) -> str | None:
-    for row in table.rows:
-        for name in line.recipes[row.recipe - 1].route[row.step + 1].stations:
-            number = line.station_index[name] + 1
-            if not line.station(name).available and number not in table.unavailable:
-                return f"the table puts parts into {name}, which is out of service"
+    for number in sorted({row.recipe for row in table.rows}):
+        for index, step in enumerate(line.recipes[number - 1].route):
+            for name in step.stations:
+                spared = line.station_index[name] + 1 in table.unavailable
+                if not (line.station(name).available or spared):
+                    uses = "puts parts into" if index else "feeds parts from"
+                    return f"the table {uses} {name}, which is out of service"
     return None
 
 

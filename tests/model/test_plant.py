@@ -57,6 +57,12 @@ def test_headway_is_the_time_to_give_way_and_come_in():
     assert near.transfers[0].headway_ms(0, near.transfers[1]._replace(takes=(8, 8)), 1) is None
 
 
+def test_headway_leaves_room_for_each_robot_in_between():
+    first, second = plant().transfers[:2]
+    three = first._replace(rail=first.rail._replace(robots=(0, 9, 1)))
+    assert three.headway_ms(0, second, 1) == 11_000 + 6000 + 4000  # two clearances, and 4 delays
+
+
 def test_the_mix_multiplies_and_a_schedule_tells_by_how_much():
     twice = plant().with_parts(2)
     assert (twice.parts, twice.move_count) == (6, 16)

@@ -4,12 +4,13 @@ import pytest
 
 from plantlink.model import Transition
 from plantlink.opcua import ActiveChangedError, Fate, Intent, Phase, UnsupportedTableError
+from plantlink.opcua.controller import connect
 from plantlink.validation import ValidatedTable
 from plantlink_simulator.plc import Profile
 from plantlink_simulator.plc.memory import PLANT
 from tests.lines import load
 from tests.opcua.tables import linked, one_at_a_time, plant, send
-from tests.plc import table_writes
+from tests.plc import link_to, table_writes
 
 ZINC = load("zinc")
 LINE, OLD = plant("loop-12x2")
@@ -86,6 +87,28 @@ async def test_a_changeover_is_not_bound_to_a_table_that_it_was_not_simulated_fr
         active = (await send(controller, other)).active.intent
         with pytest.raises(ActiveChangedError):
             await send(controller, new, follows=active)
+
+
+async def test_no_changeover_starts_from_a_table_whose_rows_were_changed():
+    async with linked(LINE) as (plc, controller):
+        old, _ = await filled(plc, controller)
+        plc.corrupt("active")
+        async with connect(link_to(plc), insecure=True) as fresh:
+            with pytest.raises(ActiveChangedError):
+                await send(fresh, NEW, follows=old)
+
+
+async def test_a_changeover_is_not_sealed_if_the_active_table_changed_during_staging():
+    async def change(names):
+        if "staged.start" in names:
+            plc.memory["active.checksum"] += 1
+
+    async with linked(LINE) as (plc, controller):
+        old, _ = await filled(plc, controller)
+        plc.faults.before_write = change
+        with pytest.raises(ActiveChangedError):
+            await send(controller, NEW, follows=old)
+        assert plc.traffic.writes["staged.checksum"] == 1  # the old table's
 
 
 async def test_a_controller_whose_active_table_changed_at_the_commit_runs_out():

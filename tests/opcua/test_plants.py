@@ -206,6 +206,14 @@ async def test_a_table_for_another_line_cannot_pass_as_a_change_of_shift():
         assert table_writes(plc) == 0
 
 
+async def test_a_shift_cannot_put_back_what_the_controller_has_out_of_service():
+    held = ZINC.with_available("Zinc A", False)
+    async with linked(held) as (plc, controller):
+        with pytest.raises(ValueError, match="another line"):
+            await send(controller, one_at_a_time(ZINC), line=held)
+        assert table_writes(plc) == 0
+
+
 @pytest.mark.parametrize(
     ("tag", "value", "result"),
     [

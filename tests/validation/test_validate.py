@@ -3,7 +3,7 @@ import dataclasses
 import pytest
 
 from plantlink.errors import InputError
-from plantlink.model import Schedule
+from plantlink.model import Line, Schedule
 from plantlink.model.verdict import Verdict
 from plantlink.validation import Rejected, ValidatedTable, check_table, move_table, validate
 from tests.validation.plain_line import bath_line, bath_schedule
@@ -124,3 +124,16 @@ def test_a_validated_table_exists_only_for_a_valid_schedule():
         validated.schedule = bath_schedule(lift_at=20)
     with pytest.raises(Rejected, match="22 s too short"):
         dataclasses.replace(validated, schedule=bath_schedule(lift_at=20))
+
+
+@pytest.mark.parametrize(("step", "uses"), [(0, "feeds parts from"), (1, "puts parts into")])
+def test_a_running_table_may_not_use_a_station_that_went_out_of_service(step, uses):
+    document = bath_line().to_document()
+    name = document["route"][step]["station"]
+    document["stations"].append(document["stations"][step] | {"name": "Spare"})
+    document["route"][step]["station"] = [name, "Spare"]
+    line = Line.from_document(document)
+    table, reduced = move_table(line, bath_schedule()), line.with_available("Spare", False)
+    assert check_table(line, table).valid
+    assert f"{uses} Spare, which is out of service" in check_table(reduced, table).summary
+    assert check_table(reduced, move_table(reduced, bath_schedule())).valid

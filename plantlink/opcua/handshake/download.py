@@ -48,7 +48,7 @@ class Download:
     follows: Intent | None
 
     async def run(self, above: int, record: RecordIntent) -> Status:
-        if _but_for_the_shift(self.line) != _but_for_the_shift(self.validated.line):
+        if not _differs_only_by_the_shift(self.validated.line, self.line):
             raise ValueError("the table was validated on another line")
         await self.link.io.bind("staged.")  # an online change may have altered types or lengths
         await self.link.monitor.require_running()
@@ -142,12 +142,17 @@ class Download:
             raise ControllerError("\n".join(map(str, faults)))
 
 
-def _but_for_the_shift(line: Line) -> dict[str, object]:
-    """An operator may lay another mix, and stations out of service, over the controller's line."""
-    return {key: getattr(line, key) for key in Line.model_fields} | {
-        "stations": [dict(station) | {"available": True} for station in line.stations],
-        "recipes": [(recipe.name, recipe.route) for recipe in line.recipes],
-    }
+def _differs_only_by_the_shift(line: Line, held: Line) -> bool:
+    """An operator may lay another mix, and more stations out of service, over the held line."""
+
+    def rest(line: Line) -> dict[str, object]:
+        return {key: getattr(line, key) for key in Line.model_fields} | {
+            "stations": [dict(station) | {"available": True} for station in line.stations],
+            "recipes": [(recipe.name, recipe.route) for recipe in line.recipes],
+        }
+
+    out = (station.name for station in held.stations if not station.available)
+    return rest(line) == rest(held) and not any(line.station(name).available for name in out)
 
 
 def _check_grid(values: Values, grid_ms: int) -> None:
