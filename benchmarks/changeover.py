@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.baselines.fewest_spoiled import fewest_spoiled
-from benchmarks.solver.markdown import duration, outcome, table
+from benchmarks.solver.markdown import duration, table
 from plantlink.examples import EXAMPLES
 from plantlink.files import read_line, read_schedule
 from plantlink.model import Line, MoveTable, Schedule
@@ -105,7 +105,7 @@ def _order(moves: MoveTable) -> list[tuple[int, ...]]:
     return [(row.robot, row.recipe, row.part, row.step, row.lag) for row in moves.rows]
 
 
-def targets(results: list[Figures]) -> list[list[str]]:
+def summary(results: list[Figures]) -> list[list[str]]:
     lost = [result.lost for result in results]
     kept = [result for result in results if result.same_order]
     beyond = [r.lost - r.cycle_change for r in kept if r.lost > r.cycle_change + 0.001]
@@ -113,22 +113,19 @@ def targets(results: list[Figures]) -> list[list[str]]:
     unproved = sum(result.fewest is None for result in results)
     return [
         [
-            f"a quarter of a part lost on average, over {len(results)} changes",
+            f"parts lost on average, over {len(results)} changes",
             f"{statistics.mean(lost):.2f}; at most {max(lost):.2f}",
             f"{statistics.mean(result.run_out_lost for result in results):.2f}",
-            outcome(statistics.mean(lost) <= 0.25),
         ],
         [
-            f"nothing lost beyond the change in cycle time, on the {len(kept)} that keep the order",
+            f"loss beyond the change in cycle time, on the {len(kept)} that keep the order",
             f"{len(beyond)} lose more, by at most {max(beyond, default=0):.2f} parts",
             f"{statistics.mean(result.run_out_lost for result in kept):.2f}",
-            outcome(not beyond),
         ],
         [
-            "no part spoiled that could have been saved",
+            "parts spoiled that could have been saved",
             f"{needless} of {sum(r.spoiled for r in results)} spoiled; {unproved} changes unproved",
             f"{sum(result.run_out_spoiled for result in results)} spoiled",
-            outcome(not needless and not unproved),
         ],
     ]
 
@@ -148,7 +145,7 @@ def main():
         cells += [f"{found.lost:.2f}", f"{found.run_out_lost:.2f}"]
         cells += [found.spoiled, found.fewest, found.run_out_spoiled, duration(found.seconds)]
         print(f"| {' | '.join(map(str, cells))} |", flush=True)
-    print(f"\n{table(['target', 'changeover', 'running out', ''], targets(results))}")
+    print(f"\n{table(['', 'changeover', 'running out'], summary(results))}")
 
 
 if __name__ == "__main__":

@@ -1,26 +1,78 @@
 """Seeded random lines. Seeds below 1000 are for tuning; figures are reported on the others.
 
 python -m benchmarks.generate wide 30 --seed 7 > line.toml
+python -m benchmarks.generate loop 20 --robots 3 > plant.toml
 """
 
 import argparse
 import random
+from itertools import accumulate
 from typing import Any
 
 import tomli_w
 
+from plantlink.errors import InputError
 from plantlink.model import Line
 from plantlink.model.parts import MOST_STATIONS
 
 FAMILIES = ("wide", "scaled", "tight", "plant")
+PLANT_FAMILIES = ("line", "loop", "late", "mix", "twice")
 FIRST_HELD_OUT_SEED = 1000
+MOST_DRAWS = 100
 
 
-def generate(family: str, size: int, seed: int) -> Line:
+def generate(family: str, size: int, seed: int, robots: int = 1) -> Line:
     """A line of `size` processing stations; for the plant family, of `size` steps in all."""
+    if family in PLANT_FAMILIES:
+        return _with_robots(family, size, seed, robots)
+    if robots != 1:
+        raise ValueError(f"only these families have several robots: {', '.join(PLANT_FAMILIES)}")
     rng = random.Random(f"{family} {size} {seed}")
     document = _plant(rng, size) if family == "plant" else _flow_shop(rng, family, size)
     return Line.from_document({"name": f"{family}-{size}-{seed}", **document})
+
+
+def _with_robots(family: str, size: int, seed: int, robots: int) -> Line:
+    """Drawn again while a move cannot be made without pushing a robot off the end."""
+    name = f"{family}-{size}x{robots}-{seed}"
+    rng = random.Random(name)
+    for _ in range(MOST_DRAWS):
+        try:
+            return Line.from_document({"name": name, **_shared_rail(rng, family, size, robots)})
+        except InputError as error:
+            refusal = error
+    raise refusal
+
+
+def _shared_rail(rng: random.Random, family: str, size: int, robots: int) -> dict[str, Any]:
+    loop, baths = family in ("loop", "late"), range(1, size + 1)
+    closed = loop or (family == "mix" and robots == 1)
+    gaps = (rng.choice([1, 1, 1.5, 2]) for _ in range(size + (not closed)))
+    stations = [
+        {"name": f"S{k}", "position": at, "lift": rng.randint(8, 14), "lower": rng.randint(5, 8)}
+        for k, at in enumerate(accumulate(gaps, initial=0))
+    ]
+
+    def recipe(name: str, visited: list[int]) -> dict[str, Any]:
+        route: list[dict[str, Any]] = [{"station": "S0"}]
+        for bath in visited:
+            least = rng.randint(30, 180)
+            most = round(least * rng.uniform(1.3, 3))
+            route.append({"station": f"S{bath}", "min": least, "max": most})
+        route.append({"station": stations[0 if closed else -1]["name"]})
+        return {"name": name, "parts": 2 if family == "twice" else 1, "route": route}
+
+    if loop:
+        out = sorted(rng.sample(baths, size // 2))
+        recipes = [recipe("", out + [bath for bath in reversed(baths) if bath not in out])]
+    elif family == "mix":
+        names = "ABC" if robots == 1 else "AB"
+        recipes = [recipe(name, [bath for bath in baths if rng.random() > 0.3]) for name in names]
+    else:
+        recipes = [recipe("", list(baths))]
+    drive = {"speed": 0.5, "acceleration": 0.25, "delay": int(family == "late")}
+    fleet = [{"name": f"H{k + 1}", **drive} for k in range(robots)]
+    return {"clearance": 2, "robots": fleet, "stations": stations, "recipes": recipes}
 
 
 def _window(rng: random.Random, family: str) -> dict[str, int]:
@@ -107,7 +159,8 @@ def _plant(rng: random.Random, steps: int) -> dict[str, Any]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Print a random line as TOML.")
-    parser.add_argument("family", choices=FAMILIES)
+    parser.add_argument("family", choices=FAMILIES + PLANT_FAMILIES)
     parser.add_argument("size", type=int)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--robots", type=int, default=1)
     print(tomli_w.dumps(generate(**vars(parser.parse_args())).to_document()))

@@ -67,8 +67,8 @@ def _one_robot(form: Formulation, longest: float) -> list[Row]:
 def _windows(form: Formulation, longest: float) -> list[Row]:
     """A stay lies within the cycle if the move that brings its part comes first, else across."""
     rows: list[Row] = []
-    for stay in form.stays.values():
-        brings, takes, least = stay.brought_by, stay.step, stay.least_ms / _MS
+    for (stay,) in form.stays.values():
+        brings, takes, least = stay.brought_by, stay.taken_by, stay.least_ms / _MS
         most = longest if stay.most_ms is None else min(longest, stay.most_ms / _MS)
         if takes == 0:  # a closed route's carrier
             rows.append(({"cycle": 1, brings: -1}, least))

@@ -1,4 +1,4 @@
-"""HQEA with a part taken away: its repair, or its three decodings."""
+"""HQEA as published, and with a part taken away: its repair, or its three decodings."""
 
 import math
 
@@ -14,9 +14,13 @@ from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.randomness import uniform
 
 
-def without_repair(line: Line, *, seed: int = 0, generations: int = GENERATIONS) -> Schedule:
+def without_repair(line: Line, *, seed: int = 0) -> Schedule:
+    return as_published(line, seed=seed, repairs=0)
+
+
+def as_published(line: Line, *, seed: int = 0, **options: int) -> Schedule:
     attempt = Attempt(line)
-    search = Hqea(attempt.problem, attempt.best, seed, generations, repairs=0)
+    search = Hqea(attempt.problem, attempt.best, seed, GENERATIONS, **options)
     while search.step() and not attempt.best.proved:
         pass
     return attempt.schedule()

@@ -1,1 +1,1 @@
-"""The solver against its targets and its peers: `python -m benchmarks.solver`."""
+"""The solver against its peers: `python -m benchmarks.solver`."""

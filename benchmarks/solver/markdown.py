@@ -1,6 +1,8 @@
 """How figures are written."""
 
+import math
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from benchmarks.solver.runs import Result
 from plantlink.model.duration import format_seconds
@@ -11,12 +13,13 @@ def table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, cells))} |" for cells in lines)
 
 
-def outcome(met: bool) -> str:
-    return "met" if met else "**missed**"
+def label(name: str) -> str:
+    """A line that was given as a file goes by its stem."""
+    return Path(name).stem
 
 
-def cycle(ms: int | None) -> str:
-    return "none" if ms is None else format_seconds(ms)
+def cycle(ms: float | None) -> str:
+    return "none" if ms in (None, math.inf) else format_seconds(round(ms))
 
 
 def duration(seconds: float) -> str:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from benchmarks.solver.runs import Runs
-from benchmarks.solver.scale import REFERENCE_MS
+from benchmarks.solver.scale import reference_ms
 
 _LINES = ("scaled-22", "wide-30", "scaled-30", "scaled-50")
 _CURVES = {
@@ -21,10 +21,10 @@ def draw(runs: Runs, path: Path) -> str:
     names = [name for name in _LINES if name in runs.scale.reference]
     figure = Figure(figsize=(9, 6), layout="constrained")
     for index, name in enumerate(names):
-        axes, reference = figure.add_subplot(2, 2, index + 1), REFERENCE_MS[name] / 1000
+        axes, reference = figure.add_subplot(2, 2, index + 1), reference_ms(name) / 1000
         shortest = reference
         for solver, (label, colour, style) in _CURVES.items():
-            trace = runs.solve(solver, name).trace
+            trace = runs.solve(solver, name, runs.scale.short if solver == "hqea" else None).trace
             seconds, cycles = [at for at, _ in trace], [ms / 1000 for _, ms in trace]
             shortest = min([shortest, *cycles])
             axes.step(seconds, cycles, style, where="post", color=colour, label=label)
@@ -40,4 +40,4 @@ def draw(runs: Runs, path: Path) -> str:
     path.parent.mkdir(parents=True, exist_ok=True)
     with matplotlib.rc_context({"svg.hashsalt": "plantlink", "svg.fonttype": "none"}):
         figure.savefig(path, metadata={"Date": None})  # the same results give the same file
-    return f"## Search\n\n![Cycle time against search time](images/{path.name})"
+    return f"![Cycle time against search time](images/{path.name})"

@@ -1,6 +1,7 @@
 """Runs one solver at a time, validates what it returns, and keeps the results on disk."""
 
 import json
+import math
 import subprocess
 import sys
 import time
@@ -8,12 +9,16 @@ from collections.abc import Callable, Collection
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 from benchmarks.baselines import cpsat, mip, qea, tabu
 from benchmarks.solver.scale import CLASSIC, Scale, line_named
 from plantlink.model import Line, Schedule
-from plantlink.solver import Progress, solve
+from plantlink.solver import Progress, solve, warm_up
+from plantlink.solver.methods import Options
 from plantlink.validation import validate
+from tests.naive import keeps_headway, keeps_times
 
 OURS = ("auto", "hqea", "exact")
 Trace = list[tuple[float, int]]  # seconds of search, and the cycle found by then
@@ -29,6 +34,11 @@ class Result:
     megabytes: float | None = None
     trace: Trace = field(default_factory=list)
     coarse_proof: float | None = None  # seconds until CP-SAT proved the best in the data's unit
+    points: list[tuple[float, int]] = field(default_factory=list)  # of a front: cost and cycle
+
+    @property
+    def ms(self) -> float:
+        return self.cycle_ms or math.inf
 
     @property
     def proved(self) -> bool:
@@ -70,7 +80,11 @@ class Runs:
 
 
 def checked(line: Line, schedule: Schedule) -> Result:
-    if schedule.moves and not (verdict := validate(line, schedule)).valid:
+    """CP-SAT plans no legs, so on a shared rail it is only held to the other rules."""
+    if schedule.moves and not schedule.legs and any(rail.shared for rail in line.rails.values()):
+        if not (keeps_times(line, schedule) and keeps_headway(line, schedule)):
+            raise SystemExit(f"the rules refused a schedule of {line.name}")
+    elif schedule.moves and not (verdict := validate(line, schedule)).valid:
         raise SystemExit(
             f"the simulator refused a schedule of {line.name}: {verdict.violations[0]}"
         )
@@ -109,16 +123,18 @@ def _measure(solver: str, name: str, limit: float, seed: int) -> Result:
 @cache
 def _warm_up(solver: str) -> None:
     """Loading and compiling are measured apart, under start-up."""
+    warm_up()
     _call(solver, line_named(CLASSIC), 0.1, 0, _Notes())
 
 
 def _call(solver: str, line: Line, limit: float, seed: int, notes: _Notes) -> Schedule:
     match solver:
-        case "cpsat":
+        case "cpsat" | "zones":
             return cpsat.solve(
                 line,
                 time_limit=limit,
                 seed=seed,
+                zones=solver == "zones",
                 improved=notes.improved,
                 proved_coarsely=notes.proved_coarsely,
             )
@@ -126,6 +142,11 @@ def _call(solver: str, line: Line, limit: float, seed: int, notes: _Notes) -> Sc
             return mip.solve(line, time_limit=limit)
         case "tabu":
             return tabu.solve(line, time_limit=limit, seed=seed)
+        case "no-hqea":
+            with mock.patch.object(Options, "hqea", lambda *_: SimpleNamespace(step=lambda: False)):
+                return solve(line, time_limit=limit, seed=seed)
+        case "published":
+            return qea.as_published(line, seed=seed)
         case "shifting":
             return qea.with_shifting(line, seed=seed)
         case "no-repair":

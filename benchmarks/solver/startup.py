@@ -8,70 +8,87 @@ import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import median
 
 import psutil
 
-from benchmarks.generate import FIRST_HELD_OUT_SEED
-from benchmarks.solver.markdown import duration, outcome, table
+from benchmarks.solver.markdown import cycle, duration, table
 from benchmarks.solver.runs import OURS, Result, Runs, checked
-from benchmarks.solver.scale import CLASSIC, line_named
+from benchmarks.solver.scale import CLASSIC, LONG_LINE, LONG_PLANT, held_out, line_named, path_of
+from plantlink.files import read_schedule
 from plantlink.model import Schedule
 from plantlink.solver import warm_up
-from tests.lines import line_path
+from plantlink.solver.legs import plan_legs
+from plantlink.validation import validate
 
-MOST_OVERRUN = 0.2  # seconds
-_LONGEST_LINES = [
-    f"{line}-{FIRST_HELD_OUT_SEED}" for line in ("wide-498", "tight-498", "plant-500")
-]
+_LONGEST_LINES = (*held_out("wide-498", "tight-498", "plant-500"), LONG_PLANT)
+_BUSY_PLANT = "loop-30x4"
+_FIRST_SOLVES = {
+    "one robot": [str(path_of(CLASSIC))],
+    "two robots": [str(path_of("loop-12x2"))],
+    "`--parts 2`, which needs every kernel": [str(path_of("zinc")), "--parts", "2"],
+}
 
 
-def start_up(runs: Runs) -> str:
-    def first_solve() -> Result:
-        with tempfile.TemporaryDirectory() as empty:
-            return _process(["solve", str(line_path(CLASSIC))], NUMBA_CACHE_DIR=empty)[0]
-
-    starts = range(runs.scale.starts)
-    solves = [solve_in_a_process(runs, CLASSIC, runs.scale.long, seed) for seed in starts]
-    helps = [runs.once(("process", "help", 0, n), lambda: _process(["--help"])[0]) for n in starts]
-    measured = [("`plantlink solve` on Phillips and Unger", solves, 1.5), ("`--help`", helps, 0.3)]
-    if runs.scale.cold_start:
-        cold = runs.once(("process", "first solve", 0, 0), first_solve)
-        measured.insert(0, ("the first `plantlink solve`, which compiles", [cold], 30))
-    rows = []
-    for what, results, goal in measured:
-        wall = median(result.wall for result in results)
-        rows.append((what, f"{goal} s", len(results), duration(wall), outcome(wall < goal)))
-    return "## Start-up\n\n" + table(("whole process", "under", "runs", "median", "result"), rows)
+def waiting(runs: Runs) -> str:
+    scale, starts, rows = runs.scale, range(runs.scale.starts), {}
+    for name, limit in ((LONG_PLANT, 2 * scale.short), (LONG_LINE, scale.short)):
+        result = solve_in_a_process(runs, name, limit)
+        found = f"a cycle of {cycle(result.cycle_ms)} s, in {result.megabytes:.0f} MB"
+        rows[f"`plantlink solve` on {name}, with a limit of {limit:g} s: {found}"] = [result]
+    rows["`plantlink solve` on Phillips and Unger"] = [
+        solve_in_a_process(runs, CLASSIC, scale.long, seed) for seed in starts
+    ]
+    rows["`plantlink --help`"] = [
+        runs.once(("process", "help", 0, n), lambda: _process(["--help"])[0]) for n in starts
+    ]
+    rows[f"planning legs for {_BUSY_PLANT} and simulating it, in a running process"] = [
+        runs.once(("process", "legs", 0, n), _legs_and_simulation) for n in starts
+    ]
+    for which, arguments in _FIRST_SOLVES.items() if scale.cold_start else ():
+        rows[f"the first `plantlink solve`, which compiles: {which}"] = [
+            runs.once(("process", f"first: {which}", 0, 0), partial(_first_solve, arguments))
+        ]
+    return table(
+        ("what", "runs", "median time"),
+        ((what, len(each), duration(median(r.wall for r in each))) for what, each in rows.items()),
+    )
 
 
 def time_limits(runs: Runs) -> str:
     rows = []
     for method in OURS:
-        for name in _LONGEST_LINES:
-            for limit in (runs.scale.short / 10, runs.scale.short):
-                runs.solve(method, name, limit)
         overrun, where = max(
-            (result.wall - limit, f"{name}, {limit:g} s")
-            for (solver, name, limit, _), result in runs.used.items()
-            if solver == method
+            (runs.solve(method, name, limit).wall - limit, f"{name}, {limit:g} s")
+            for name in _LONGEST_LINES
+            for limit in (runs.scale.short / 10, runs.scale.short)
         )
-        rows.append((method, duration(max(0, overrun)), where, outcome(overrun <= MOST_OVERRUN)))
-    return "\n\n".join(
-        [
-            "## The time limit",
-            f"The whole call of `solve` may overrun by {MOST_OVERRUN} s. Taken over every run"
-            " above, and three lines of 500 steps.",
-            table(("method", "worst overrun", "line and limit", "result"), rows),
-        ]
-    )
+        rows.append((method, duration(max(0, overrun)), where))
+    return table(("method", "worst overrun", "line and limit"), rows)
+
+
+def _first_solve(arguments: Sequence[str]) -> Result:
+    with tempfile.TemporaryDirectory() as empty:
+        return _process(["solve", *arguments, "--time-limit", "0.1"], NUMBA_CACHE_DIR=empty)[0]
+
+
+def _legs_and_simulation() -> Result:
+    warm_up()
+    line = line_named(_BUSY_PLANT)
+    schedule = read_schedule(path_of(_BUSY_PLANT).with_suffix(".schedule.json"))
+    began = time.perf_counter()
+    legs = plan_legs(line, schedule.model_copy(update={"legs": ()}), 1)
+    if not legs or not validate(line, schedule.model_copy(update={"legs": legs})).valid:
+        raise SystemExit(f"no valid legs for {_BUSY_PLANT}")
+    return Result(wall=time.perf_counter() - began)
 
 
 def solve_in_a_process(runs: Runs, name: str, limit: float, seed: int = 0) -> Result:
     def measure() -> Result:
         warm_up()  # leaves the kernels on disk
         options = ["--time-limit", str(limit), "--seed", str(seed), "--json"]
-        usage, output = _process(["solve", str(line_path(name)), *options])
+        usage, output = _process(["solve", str(path_of(name)), *options])
         result = checked(line_named(name), Schedule.from_document(json.loads(output)))
         return replace(result, wall=usage.wall, megabytes=usage.megabytes)
 

@@ -1,7 +1,6 @@
-"""A comparison is worth nothing if the other side is wrong, or if a miss is called met."""
+"""A comparison is worth nothing if the other side is wrong, or if worse is called better."""
 
 import random
-from dataclasses import replace
 
 import pytest
 
@@ -10,16 +9,18 @@ pytest.importorskip("scipy", reason="needs the `benchmark` extra")
 pytest.importorskip("psutil", reason="needs the `benchmark` extra")
 pytest.importorskip("matplotlib", reason="needs the `benchmark` extra")
 
-from benchmarks.baselines import cpsat, mip, qea, tabu
+from benchmarks.baselines import cpsat, cpsat_sweeps, mip, qea, tabu
 from benchmarks.generate import generate
-from benchmarks.solver import targets
-from benchmarks.solver.__main__ import false_claims
+from benchmarks.solver import fronts, peers
+from benchmarks.solver.__main__ import PAGE, SECTIONS, false_claims, with_section
 from benchmarks.solver.runs import Result, Runs, checked
 from benchmarks.solver.scale import CLASSIC, TINY
 from plantlink.model import Line
 from plantlink.solver import solve
+from plantlink.study import tradeoff
 from tests.lines import load, random_line, reference_ms
-from tests.naive import is_valid
+from tests.naive import is_valid, keeps_headway, keeps_times
+from tests.solver.every_start import quick_plant
 
 NO_HURRY = 200  # seconds
 
@@ -53,6 +54,36 @@ def test_cpsat_and_the_exact_search_agree_on_lines_that_use_every_rule():
     assert statuses == {"optimal", "infeasible"}
 
 
+def test_cpsat_and_the_exact_search_agree_on_plants():
+    for seed in range(100, 160):
+        rng = random.Random(seed)
+        line = quick_plant(rng, rng.randint(4, 7))
+        theirs = cpsat.solve(line, time_limit=NO_HURRY, threads=1)
+        ours = solve(line, method="exact", time_limit=NO_HURRY, threads=1)
+        assert (theirs.status, theirs.cycle_ms) == (ours.status, ours.cycle_ms), seed
+        assert not theirs.moves or (keeps_times(line, theirs) and keeps_headway(line, theirs))
+
+
+def test_zones_keep_the_robots_in_the_order_of_their_moves_and_prove_nothing():
+    line = load("loop-12x2")
+    zoned = cpsat.solve(line, time_limit=NO_HURRY, threads=2, zones=True)
+    assert (zoned.status, zoned.lower_bound_ms, zoned.cycle_ms % 1000) == ("feasible", None, 0)
+    assert checked(line, zoned).cycle_ms >= 248_000
+    places = sorted((sum(line.transfer_of(move).span), move.robot) for move in zoned.moves)
+    assert [robot for _, robot in places] == sorted(move.robot for move in zoned.moves)
+    with pytest.raises(SystemExit, match="refused"):
+        checked(line, zoned.model_copy(update={"cycle_ms": 247_000}))
+
+
+@pytest.mark.parametrize("against", ["carriers", "robots"])
+def test_a_sweep_with_cpsat_gives_the_front_of_tradeoff(against):
+    line = generate("loop", 6, 1, robots=2)
+    theirs = getattr(cpsat_sweeps, against)(line, NO_HURRY)
+    ours = tradeoff(line, against, time_limit=NO_HURRY).points
+    assert theirs.proved and len(ours) > 1
+    assert theirs.points == [(point.cost, point.schedule.cycle_ms) for point in ours]
+
+
 def test_cpsat_counts_the_parts_in_a_large_oven():
     stations = [{"name": n, "position": k, "lift": 4, "capacity": 50} for k, n in enumerate("ABC")]
     route = [{"station": "A"}, {"station": "B", "min": 5000, "max": 5001}, {"station": "C"}]
@@ -69,7 +100,9 @@ def test_the_mip_proves_the_optimum(line):
     assert schedule.cycle_ms == solve(line, method="exact", time_limit=NO_HURRY).cycle_ms
 
 
-@pytest.mark.parametrize("search", [qea.with_shifting, qea.without_repair, tabu.solve])
+@pytest.mark.parametrize(
+    "search", [qea.as_published, qea.with_shifting, qea.without_repair, tabu.solve]
+)
 def test_the_heuristics_solve_a_tiny_line_and_refuse_a_pool(search):
     # The optimum meets the lower bound, which ends each search whatever the machine's load.
     stations = [{"name": f"S{k}", "position": k, "lift": 9} for k in range(6)]
@@ -102,19 +135,39 @@ def test_saved_runs_are_reused_unless_asked_for_again(tmp_path):
 
 
 @pytest.mark.parametrize("good", [True, False])
-def test_every_target_can_be_met_and_missed(good, tmp_path):
+def test_the_summary_tells_better_from_worse(good, tmp_path):
     class Canned(Runs):
         def once(self, run, measure):
             solver, name, *_ = run
-            cycle = reference_ms().get(name, 1000)
+            cycle = 277_000 if "24x3" in name else 248_000
             if solver == "cpsat":
-                return Result("feasible" if "30" in name else "optimal", cycle, seconds=0.1)
-            result = Result("optimal", cycle, seconds=0.001, megabytes=200)
-            return result if good else replace(result, status="feasible", cycle_ms=cycle + 1)
+                open_ = "24x3" in name
+                return Result("feasible" if open_ else "optimal", cycle + 9000 * open_, seconds=0.1)
+            if solver == "zones":
+                return Result("feasible", cycle + 1000)
+            return Result("feasible", cycle + 2000 * (not good), seconds=0.01 if good else 0.2)
 
-    report = targets.report(Canned(TINY, tmp_path / "runs.jsonl"))
-    verdicts = [row.split("|")[-2].strip() for row in report.splitlines() if "| reference |" in row]
-    assert verdicts[:6] == ["met" if good else "**missed**"] * 6
+    rows = peers.plants(Canned(TINY, tmp_path / "runs.jsonl")).splitlines()
+    to_reference, to_cpsat, _, speed = (row.split(" | ")[1] for row in rows[2:6])
+    assert to_reference.startswith("2 equal" if good else "2 longer")
+    assert to_cpsat == ("1 shorter" if good else "1 longer (line-24x3 +0.36%)")
+    assert speed.startswith("10.0" if good else "0.5") and speed.endswith("none" if good else "1")
+
+
+def test_fronts_are_compared_by_their_points_and_their_areas():
+    both, one = [(1, 200), (11, 100)], [(1, 200)]
+    assert [fronts.compared(*pair) for pair in ((both, both), (both, one), (one, both))] == [
+        *("equal", "better", "worse")
+    ]
+    assert fronts.area(one, both) == pytest.approx(11 * 10)
+    assert fronts.area(both, both) == pytest.approx(11 * 10 + 1 * 100)
+
+
+def test_the_page_has_a_place_for_every_section():
+    page = PAGE.read_text()
+    for name in SECTIONS:
+        page = with_section(page, name, f"new \\1 {name}.")
+    assert all(page.count(f"new \\1 {name}.") == 1 for name in SECTIONS)
 
 
 def test_a_false_proof_or_bound_is_caught(tmp_path):

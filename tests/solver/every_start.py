@@ -204,7 +204,7 @@ def _most_at_once(cycle, starts, spells):
 
 
 def quick_plant(rng, moves):
-    """A random plant whose stays are so short that its robots matter, and every start can be tried."""
+    """A random plant with stays so short that every start can be tried."""
     document = random_plant(rng, moves, unit=0.001).to_document()
     for recipe in document.get("recipes", [document]):
         for step in recipe["route"]:
