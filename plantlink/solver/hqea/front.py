@@ -17,10 +17,11 @@ from plantlink.solver.progress import Clock, Listener
 from plantlink.solver.runner import Task, cores, run
 from plantlink.solver.warm_up import warm_up
 
-THRIFT = 3.0  # how many times more the decoder minds an empty trip
-WALK = 30  # offspring for one limit, on average
-TOLERANCE = 0.05  # by how much an offspring may drive further than its parent
-RESTART_RATE = 0.3
+THRIFT = 4.0  # how many times more the decoder minds an empty trip
+WALK = 20  # offspring for one limit, on average
+TOLERANCE = 0.1  # by how much an offspring may drive further than its parent
+RESTART_RATE = 0.15
+THRIFTY_PATIENCE = 50
 _SHARE_TO_SEARCH = 0.85  # of the time limit. The rest is for margins and legs.
 
 
@@ -34,6 +35,7 @@ class Thrifty(Hqea):
         self._archive, size = archive, len(self.qbits)
         self._limits, self._distances = [0.0] * size, [0.0] * size
         self._nursery.decoder.trips[:] *= THRIFT
+        self._nursery.patience = THRIFTY_PATIENCE
 
     def _conceive(self, index: int) -> Conception:
         random, front = self._random, self._archive.front
@@ -44,7 +46,7 @@ class Thrifty(Hqea):
                 self._limits[index] = front[random.integers(len(front))].cycle - 1
             else:
                 low = self._best.lower_bound
-                self._limits[index] = low * (1.2 * front[-1].cycle / low) ** random.random()
+                self._limits[index] = low * (1.2 * self._archive.slowest / low) ** random.random()
             slower = next((e for e in front if e.cycle > self._limits[index]), front[-1])
             parent = (random.random() < 0.5 and self._archive.within(self._limits[index])) or slower
             self.timetables[index] = parent.timetable if random.random() > RESTART_RATE else None

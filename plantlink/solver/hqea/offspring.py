@@ -17,7 +17,7 @@ _STEPS_PER_CALL = 50
 class Nursery:
     def __init__(self, network: Network, chance: Ints) -> None:
         self._network, self._timing = network, new_timing(network)
-        self.decoder = new_decoder(network, chance)
+        self.decoder, self.patience = new_decoder(network, chance), PATIENCE
 
     def decode(
         self, cycle: int, wishes: Wishes, parent: Timetable | None, anew: Ints
@@ -38,7 +38,7 @@ class Nursery:
             waiting = complete(decoder, _STEPS_PER_CALL)
             yield True
             fewest, idle = min(fewest, waiting), 0 if waiting < fewest else idle + _STEPS_PER_CALL
-            if waiting == NEVER or idle >= PATIENCE:
+            if waiting == NEVER or idle >= self.patience:
                 return None
         timing = self._timing
         read_sequence(network, timing, cycle, placement.time, placement.robot)

@@ -70,7 +70,7 @@ class Hqea:
             return self._breed(own.cycle * (1 - step), own, MUTATION_RATE)
         low = max(best.lower_bound, 1)
         high = max(min(own.cycle if own else best.cycle, 1.3 * best.limit), low)
-        return self._breed(high * (low / high) ** (0.7 * random.random() ** 2), None, 0)
+        return self._breed(high * (low / high) ** (random.random() ** 1.5), None, 0)
 
     def _breed(self, cycle: float, own: Timetable | None, mutation_rate: float) -> Conception:
         network, random = self._network, self._random
