@@ -17,6 +17,7 @@ from plantlink.solver.changeover.transition import carriers_taken, transition_of
 
 MOST_MOVES = 1200  # that the parts in the line have still to make
 _ROOMS_MS = (0, 100, 1000, 5000)  # added to the robots' separations until legs are found
+_PATIENCE = 10.0  # seconds beyond the time limit, to save the parts in the line
 _MOST_RETIMED = 2  # cycles of new parts
 
 
@@ -35,7 +36,7 @@ def plan_changeover(
 ) -> ChangeoverPlan:
     """Raises NoChangeoverError if there is none. `loads` were fed so far; None for a full line.
 
-    The time limit ends only the search for a smaller loss.
+    The time limit ends the search for a smaller loss. That for saving parts may go on a while.
     """
     deadline = time.monotonic() + time_limit
     stopped: Callable[[], bool] = stop.is_set if stop else bool
@@ -54,15 +55,33 @@ def plan_changeover(
     def late() -> bool:
         return stopped() or time.monotonic() > deadline
 
-    plans, cause = [], "no legs were found that keep the robots clear of each other"
+    def saved(room_ms: int, any_robot: bool) -> Saving | None:
+        """None if time ran out, since it may have given up parts for that alone."""
+        trial = search(room_ms, any_robot)
+        trial.halted = lambda: stopped() or time.monotonic() > deadline + _PATIENCE
+        try:
+            saving = Saving(trial, old_line)
+        except NoChangeoverError:
+            if not trial.halted():
+                raise
+        if trial.halted():
+            return None
+        trial.halted = stopped
+        return saving
+
+    plans: list[ChangeoverPlan] = []
+    cause = "no legs were found that keep the robots clear of each other"
     for room_ms in _ROOMS_MS:
-        saving, any_robot = Saving(search(room_ms, False), old_line), False
-        proved = not saving.search.gave_up
+        if not (saving := saved(room_ms, False)):
+            cause = "the search was stopped" if stopped() else "no changeover was found in time"
+            break
+        proved, any_robot = not saving.search.gave_up, False
         if saving.spoiled and any(rail.shared for rail in line.rails.values()):
-            freer = Saving(search(room_ms, True), old_line)
-            proved, any_robot = not freer.search.gave_up, _damage(freer) < _damage(saving)
-            saving = freer if any_robot else saving
-        if stopped():  # it may have given up parts for that alone
+            freer = saved(room_ms, True)
+            proved = bool(freer and not freer.search.gave_up)
+            if freer and _damage(freer) < _damage(saving):
+                saving, any_robot = freer, True
+        if stopped():
             raise NoChangeoverError("the search was stopped")
         searches = map(partial(search, room_ms, any_robot), range(_MOST_RETIMED + 1))
         if not (found := list(ever_sooner(saving, searches, late))):
