@@ -153,6 +153,19 @@ def test_parts_finish_in_a_tank_that_goes_out_of_service():
     assert changed(line, old_line, time_limit=0).plan.spoiled == ()
 
 
+def test_a_full_pool_loses_a_tank_without_scrap_once_the_takt_has_thinned_it_out():
+    document = two_baths({"min": 250, "max": 260}, {"min": 300}).to_document()
+    document["stations"][1]["capacity"] = 3
+    document["stations"] += [document["stations"][2] | {"name": name} for name in ("C2", "C3")]
+    document["route"][2]["station"] = ["C", "C2", "C3"]
+    full = Line.from_document(document)
+    line = full.with_available("C3", False)
+    fast, slow = solve(full), solve(line)
+    assert changed(full, line, fast, slow, time_limit=0).plan.spoiled
+    assert changed(full, full, fast, slow, time_limit=0).plan.spoiled == ()
+    assert changed(full, line, slow, slow, time_limit=0).plan.spoiled == ()
+
+
 def test_a_line_that_is_partly_full_moves_only_its_own_parts():
     line, schedule = load("loop-12x2"), example_schedule("loop-12x2")
     plan = changed(line, line, schedule, schedule, loads=2).plan
