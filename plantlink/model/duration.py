@@ -33,3 +33,8 @@ def to_ms(value: object) -> int:
 def format_seconds(ms: int) -> str:
     """Seconds without trailing zeros or a unit: "521", "424.317"."""
     return f"{ms / 1000:.3f}".rstrip("0").rstrip(".")
+
+
+def seconds(ms: int) -> str:
+    """For a sentence: "521 s"."""
+    return f"{format_seconds(ms)} s"

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from plantlink.model import Line, Recipe, Step
 from plantlink.model.document import SignedMs, Value
-from plantlink.model.duration import format_seconds
+from plantlink.model.duration import seconds
 from plantlink.model.rail import Span
 from plantlink.study import variants
 
@@ -115,5 +115,5 @@ def step_name(line: Line, recipe: Recipe, step: int) -> str:
     return f"step {step} ({recipe.route[step].label}){whose}"
 
 
-def seconds(ms: int) -> str:
-    return f"{format_seconds(ms)} s"
+def robot_name(line: Line, robot: int) -> str:
+    return line.fleet[robot].name if line.robots[1:] else "the robot"

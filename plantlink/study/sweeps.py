@@ -8,9 +8,10 @@ from typing import Any
 from plantlink import solver
 from plantlink.errors import Fault, InputError
 from plantlink.model import Line, Schedule
+from plantlink.model.duration import seconds
 from plantlink.model.parts import MOST_MOVES
 from plantlink.model.timetable import distance_per_part, has_lengths, most_parts
-from plantlink.study.change import largest_delay_ms, seconds
+from plantlink.study.change import largest_delay_ms
 from plantlink.study.front import Cost, Front, Point, non_dominated
 from plantlink.study.trials import Solve, Trials
 from plantlink.study.variants import clearance_for, with_delay, with_robots

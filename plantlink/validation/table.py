@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from plantlink.errors import InputError
 from plantlink.model import Leg, LegRow, Line, Move, MoveTable, Row, Schedule, Step, Transfer
-from plantlink.model.duration import format_seconds
+from plantlink.model.duration import seconds
 from plantlink.model.table import TICKS_PER_LENGTH
 from plantlink.model.timetable import timetable
 from plantlink.model.verdict import Violation
@@ -124,37 +124,37 @@ def _roll_call(line: Line, schedule: Schedule) -> _Faults:
 
 def _timing_faults(line: Line, schedule: Schedule, grid_ms: int) -> _Faults:
     cycle_ms = schedule.cycle_ms or 0
-    off_grid = f"off the controller's grid of {_s(grid_ms)}"
+    off_grid = f"off the controller's grid of {seconds(grid_ms)}"
 
     def misplaced(job: Move | Leg) -> str | None:
         if job.start_ms >= cycle_ms:
-            return f"outside the cycle of {_s(cycle_ms)}"
+            return f"outside the cycle of {seconds(cycle_ms)}"
         return off_grid if job.start_ms % grid_ms else None
 
     if cycle_ms % grid_ms:
-        yield None, f"the cycle time of {_s(cycle_ms)} is {off_grid}"
+        yield None, f"the cycle time of {seconds(cycle_ms)} is {off_grid}"
     moves = timetable(line, schedule)
     bringing = Counter(timed.brought_by for timed in moves.values())
     for move, transfer, _, before in map(moves.__getitem__, sorted(moves)):
-        starts = f"the move starts at {_s(move.start_ms)}"
+        starts = f"the move starts at {seconds(move.start_ms)}"
         if transfer.number == 0 and move.start_ms:
             yield transfer, f"{starts}, but move 0 must start at 0"
         elif where := misplaced(move):
             yield transfer, f"{starts}, {where}"
         lasts_ms, takes_ms = move.end_ms - move.start_ms, transfer.duration_ms
         if lasts_ms != takes_ms:
-            lasts = f"the move lasts {_s(lasts_ms)}"
-            yield transfer, f"{lasts}, but on this line it takes {_s(takes_ms)}"
+            lasts = f"the move lasts {seconds(lasts_ms)}"
+            yield transfer, f"{lasts}, but on this line it takes {seconds(takes_ms)}"
         if before is not None and _overshoot_ms(moves[before].move, move) % cycle_ms:
-            stated = "no dwell" if move.dwell_ms is None else f"a dwell of {_s(move.dwell_ms)}"
-            timed = _s((move.start_ms - moves[before].move.end_ms) % cycle_ms)
+            stated = "no dwell" if move.dwell_ms is None else f"a dwell of {seconds(move.dwell_ms)}"
+            timed = seconds((move.start_ms - moves[before].move.end_ms) % cycle_ms)
             yield transfer, f"it states {stated}, but the times give {timed} plus whole cycles"
         elif before is not None and bringing[before] > 1:
             yield transfer, "its dwell gives it a carrier that another part takes as well"
     sharing = _sharing(line)
     for leg in schedule.legs:
         if leg.robot in sharing and (where := misplaced(leg)):
-            yield None, f"a leg of {leg.robot} starts at {_s(leg.start_ms)}, {where}"
+            yield None, f"a leg of {leg.robot} starts at {seconds(leg.start_ms)}, {where}"
 
 
 def _sharing(line: Line) -> dict[str, int]:
@@ -166,7 +166,3 @@ def _sharing(line: Line) -> dict[str, int]:
 def _overshoot_ms(bringing: Move, taking: Move) -> int:
     """From the taking move's start in the cycle of the part's arrival, to the end of its dwell."""
     return bringing.end_ms + (taking.dwell_ms or 0) - taking.start_ms
-
-
-def _s(ms: int) -> str:
-    return f"{format_seconds(ms)} s"

@@ -4,10 +4,9 @@ It shares no code with plantlink: it reads the line as plain data, derives every
 moves parts by the table that a controller receives. All times are whole milliseconds.
 """
 
-from plantlink_simulator.observer import LoadState, Observer, Stay, Violation
+from plantlink_simulator.observer import LoadState, Observer, RobotState, Snapshot, Stay, Violation
 from plantlink_simulator.plant import Plant
 from plantlink_simulator.simulation import Simulation
-from plantlink_simulator.snapshot import RobotState, Snapshot
 from plantlink_simulator.table import Leg, Row, Table, Transition
 from plantlink_simulator.trial import Trial, run_trial
 

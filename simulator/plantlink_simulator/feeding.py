@@ -20,8 +20,8 @@ class Feeding:
     passed: int = 0  # the first load whose turn is still to come
     paused: bool = False  # while the line runs out
     _first_of_cycle_0: int = 0
-    _reloads: dict[int, tuple[int, int]] = field(default_factory=dict)
-    _early_reloads: dict[int, tuple[int, int]] = field(default_factory=dict)
+    _reloads: dict[int, int] = field(default_factory=dict)
+    _early_reloads: dict[int, int] = field(default_factory=dict)
 
     @property
     def over(self) -> bool:
@@ -37,20 +37,18 @@ class Feeding:
             for row in (row for row in rows if not row.step and recipes[row.recipe].closed):
                 later = table.carriers + row.reload
                 key = zero + row.part - later if rows is early else (row.part - later) % parts
-                reloads[key] = later, row.recipe
+                reloads[key] = later
 
     def wants(self, number: int) -> bool:
         own = number - self.zero
         within = own >= 0 and (self.batch is None or own < self.batch)
         return within and not self.paused and own not in self.skipped
 
-    def taker(self, carrier: int) -> tuple[int, int] | None:
-        """The load that is to take the carrier of this one, and its recipe."""
+    def takes(self, carrier: int) -> bool:
+        """Whether a load is still to take the carrier of this one."""
         rank = (carrier - self._first_of_cycle_0) % self.table.parts
         early = self._early_reloads.get(carrier)
-        if found := early or self._reloads.get(rank):
-            number = carrier + found[0]
-            due = number >= self.passed and (early or number >= self._first_of_cycle_0)
-            if due and self.wants(number):
-                return number, found[1]
-        return None
+        if not (later := early or self._reloads.get(rank)):
+            return False
+        first = self.passed if early else max(self.passed, self._first_of_cycle_0)
+        return carrier + later >= first and self.wants(carrier + later)

@@ -64,7 +64,7 @@ class Floor:
 
     def dismiss_carriers(self) -> None:
         """Those that no load will take leave the line."""
-        for number in [number for number in self.carriers if not self.feeding.taker(number)]:
+        for number in [number for number in self.carriers if not self.feeding.takes(number)]:
             self._take_out(self.carriers.pop(number))
             self._freed_ms.append(self.now_ms)
 
@@ -133,7 +133,7 @@ class Floor:
             if spare_ms < 0:
                 self._spoil(load, self._about(load, "shuttle_away", -spare_ms))
         if finished:
-            self._leave(load, kept=bool(self.feeding.taker(load.number)))
+            self._leave(load, kept=self.feeding.takes(load.number))
         return station
 
     def report(self, kind: Kind, job: MoveJob, number: int | None, ms: int, **more: Any) -> None:
@@ -144,19 +144,6 @@ class Floor:
         dwell_ms = self.now_ms - load.arrival_ms if load.station else 0
         number, place = load.number - self.feeding.zero, (load.step, load.station, dwell_ms)
         return LoadState(number, *place, load.spoiled, load.serial, load.recipe)
-
-    def carrier_states(self) -> tuple[LoadState, ...]:
-        return tuple(
-            self.state(carrier)._replace(
-                number=taker[0] - self.feeding.zero,
-                step=0,
-                spoiled=False,
-                serial=None,
-                recipe=taker[1],
-            )
-            for number, carrier in self.carriers.items()
-            if (taker := self.feeding.taker(number))
-        )
 
     def overstays(self) -> tuple[Violation, ...]:
         lying = (load for load in self.loads.values() if load.station)

@@ -48,7 +48,6 @@ class Round:
     program: Program
     start_ms: int  # by the robots' clock
     base: int  # the number of the first load that it feeds
-    cycle: int = -1
     following: "Round | None" = None  # decided by the first robot that needs it
     arrived: int = 0  # robots that are through
 
@@ -57,30 +56,18 @@ class Round:
         return self.start_ms + self.program.length_ms
 
 
-def cycle_of(plant: Plant, table: Table, *, with_legs: bool) -> Program:
-    first = _deal(plant, table, table, {}, with_legs=False)
-    return _program(
-        "cycle", plant, table, table, _shifted(first, table.cycle_ms, table.parts), with_legs
-    )
-
-
-def changeover_of(plant: Plant, table: Table, change: Transition, *, with_legs: bool) -> Program:
-    first = _deal(plant, table, table, {}, with_legs=False)
-    feeds = sum(row.step == 0 for row in change.rows)
-    return _program(
-        "changeover", plant, table, change, _shifted(first, change.length_ms, feeds), with_legs
-    )
-
-
-def _program(
-    stage: Stage,
-    plant: Plant,
-    table: Table,
-    listed: Table | Transition,
-    next_moves: Mapping[int, MoveJob],
-    with_legs: bool,
+def program_of(
+    plant: Plant, table: Table, listed: Table | Transition, *, with_legs: bool
 ) -> Program:
+    """Of the table's cycle or of its transition. Either is followed by that cycle."""
+    stage: Stage = "cycle" if isinstance(listed, Table) else "changeover"
     length_ms = listed.cycle_ms if isinstance(listed, Table) else listed.length_ms
+    feeds = sum(row.step == 0 for row in listed.rows)
+    next_moves = {  # each robot's first, as seen from this round
+        robot: first._replace(start_ms=first.start_ms + length_ms, offset=first.offset + feeds)
+        for robot, own in _deal(plant, table, table, {}, with_legs=False).items()
+        if own and isinstance(first := own[0], MoveJob)
+    }
     first_legs = {leg.robot: leg.start_ms + length_ms for leg in table.legs[::-1] if with_legs}
     onward = {
         robot: move
@@ -88,16 +75,7 @@ def _program(
         if move.start_ms < first_legs.get(robot, move.start_ms + 1)
     }
     jobs = _deal(plant, table, listed, next_moves, with_legs=with_legs)
-    return Program(stage, length_ms, sum(row.step == 0 for row in listed.rows), jobs, onward)
-
-
-def _shifted(jobs: Jobs, length_ms: int, feeds: int) -> dict[int, MoveJob]:
-    """Each robot's first move of a cycle, as seen from the round before."""
-    return {
-        robot: first._replace(start_ms=first.start_ms + length_ms, offset=first.offset + feeds)
-        for robot, own in jobs.items()
-        if own and isinstance(first := own[0], MoveJob)
-    }
+    return Program(stage, length_ms, feeds, jobs, onward)
 
 
 def _deal(

@@ -1,4 +1,4 @@
-"""What a simulation tells as it runs. It keeps no history itself, so it can run for months.
+"""What a simulation tells, as it runs or when asked. It keeps no history, so it can run for months.
 
 A load's number counts from 0 under each table. Those that a changeover took over are below 0. Its
 serial counts the loads that were really fed, from 1, for ever.
@@ -8,7 +8,9 @@ from typing import Literal, NamedTuple
 
 from plantlink_simulator.jobs import MoveJob
 from plantlink_simulator.plant import Trip
+from plantlink_simulator.table import Table
 
+Phase = Literal["idle", "cycling", "running_out", "changeover"]
 Kind = Literal[
     "too_short",  # amount: under the step's min
     "too_long",  # amount: over the step's max
@@ -55,15 +57,40 @@ class Stay(NamedTuple):
 
 
 class LoadState(NamedTuple):
-    """A load, or a returned carrier that waits at step 0 to become this load."""
-
     number: int
     step: int  # while it is carried, the one that it has left
     station: int | None  # None while it is carried
     dwell_ms: int  # so far
     spoiled: bool
-    serial: int | None  # None for a carrier
+    serial: int
     recipe: int
+
+
+class RobotState(NamedTuple):
+    source: int  # of a position between stations, the nearest
+    target: int
+    progress: float  # 0 at the source, 1 at the target, where the robot may then wait
+    part: int | None  # the number of the load that it carries
+    serial: int | None
+    position: float
+    across: float
+
+
+class Snapshot(NamedTuple):
+    """The line at one instant."""
+
+    time_ms: int
+    active: Table | None
+    waiting: Table | None
+    phase: Phase
+    remaining_ms: int  # until the next cycle starts
+    next_slot: int  # the number of the first load of that cycle
+    robots: tuple[RobotState, ...]
+    loads: tuple[LoadState, ...]  # in the order of feeding
+    parts_per_station: tuple[int, ...]  # in the order of stations, with the carriers that wait
+    overstays: tuple[Violation, ...]  # now past their max; observers hear when they are lifted
+    good: int  # parts that have left the line unspoiled
+    scrapped: int  # parts spoiled, counted from the violation on
 
 
 class Observer:

@@ -13,12 +13,11 @@ from collections.abc import Container
 from plantlink_simulator.clock import Clock, Process
 from plantlink_simulator.feeding import Feeding
 from plantlink_simulator.floor import Floor
-from plantlink_simulator.jobs import MoveJob, Program, Round, changeover_of, cycle_of
-from plantlink_simulator.observer import Observer, Violation
+from plantlink_simulator.jobs import MoveJob, Program, Round, program_of
+from plantlink_simulator.observer import Observer, Phase, Snapshot, Violation
 from plantlink_simulator.parking import opening, parking, starting_places
 from plantlink_simulator.plant import Plant
 from plantlink_simulator.robot import Lateness, Robot
-from plantlink_simulator.snapshot import Phase, Snapshot
 from plantlink_simulator.table import Table, Transition
 from plantlink_simulator.traffic import Traffic
 
@@ -55,7 +54,7 @@ class Simulation:
         self._sharing = [robot.number for robot in self._robots if robot.traffic]
         self._cycle = Program("parking", 0, 0, {}, {})
         self._turn = Round(self._cycle, 0, 0)
-        self._cycle_number = self._oldest_back = 0
+        self._oldest_back = 0
         for robot in self._robots:
             self._clock.wall.process(self._work(robot, self._turn))
 
@@ -124,19 +123,15 @@ class Simulation:
 
     def snapshot(self) -> Snapshot:
         floor, turn = self._floor, self._turn
-        loads = tuple(map(floor.state, floor.loads.values()))
         return Snapshot(
             time_ms=self.now_ms,
-            stopped=self._clock.stopped_at_ms is not None,
             active=self.active,
             waiting=self.waiting,
             phase=self._phase(),
-            cycle=self._cycle_number,
             remaining_ms=max(0, turn.end_ms - self._clock.now_ms),
             next_slot=turn.base + turn.program.feeds - floor.feeding.zero,
             robots=tuple(robot.state() for robot in self._robots),
-            loads=loads,
-            parts=(*(load for load in loads if load.station), *floor.carrier_states()),
+            loads=tuple(map(floor.state, floor.loads.values())),
             parts_per_station=tuple(floor.in_station[number] for number in floor.plant.stations),
             overstays=floor.overstays(),
             good=floor.good,
@@ -189,8 +184,7 @@ class Simulation:
             return Round(parking(floor.plant, self._cycle, self._sharing), turn.end_ms, base)
         if stage != "cycle":
             floor.check_buffers(self._cycle, self._cycle.length_ms)
-        self._cycle_number = turn.cycle + 1
-        return Round(self._cycle, turn.end_ms, base, self._cycle_number)
+        return Round(self._cycle, turn.end_ms, base)
 
     def _change_over(self, turn: Round, base: int) -> Round | None:
         floor, waiting = self._floor, self._waiting
@@ -207,7 +201,7 @@ class Simulation:
             self._observer.gave_up(waiting.table.id, cause)
             return None
         self._activate(waiting, base, changing=True)
-        program = changeover_of(floor.plant, waiting.table, change, with_legs=self._motion)
+        program = program_of(floor.plant, waiting.table, change, with_legs=self._motion)
         floor.check_buffers(program, change.length_ms + waiting.table.cycle_ms)
         return Round(program, turn.end_ms, base)
 
@@ -245,8 +239,8 @@ class Simulation:
 
     def _activate(self, feeding: Feeding, zero: int, *, changing: bool) -> None:
         table = self.active = feeding.table
-        self._waiting, self._changes_over, self._cycle_number = None, False, 0
-        self._cycle = cycle_of(self._floor.plant, table, with_legs=self._motion)
+        self._waiting, self._changes_over = None, False
+        self._cycle = program_of(self._floor.plant, table, table, with_legs=self._motion)
         self._oldest_back = (max(row.lag for row in table.rows) + 1) * table.parts
         self._watch(self._clock.now_ms)
         self._floor.begin(feeding, zero, changing=changing)

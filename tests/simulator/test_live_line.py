@@ -76,19 +76,19 @@ def test_trips_and_moves_equal_those_of_the_model():
 def test_a_snapshot_shows_the_robot_and_the_parts():
     simulation, _ = running()
     simulation.advance(106_000)
-    assert simulation.snapshot().robot == (1, 2, 0.5, 1, 2, 1, 0)  # halfway from 0 to 2
+    assert simulation.snapshot().robots[0] == (1, 2, 0.5, 1, 2, 1, 0)  # halfway from 0 to 2
     simulation.advance(112_000)
     snapshot = simulation.snapshot()
     assert snapshot.parts_per_station == (0, 2, 0)
-    assert [(part.number, part.dwell_ms) for part in snapshot.parts] == [(0, 100_000), (1, 0)]
-    assert (snapshot.cycle, snapshot.good, snapshot.active.id) == (1, 0, 1)
+    assert [(part.number, part.dwell_ms) for part in snapshot.loads] == [(0, 100_000), (1, 0)]
+    assert (snapshot.next_slot, snapshot.good, snapshot.active.id) == (2, 0, 1)
 
 
 def test_a_row_whose_part_was_never_fed_runs_empty_though_another_part_waits():
     simulation, _ = running()
     simulation.advance(53_000)
     snapshot = simulation.snapshot()
-    assert snapshot.robot == (2, 3, 0.5, None, None, 3, 0)
+    assert snapshot.robots[0] == (2, 3, 0.5, None, None, 3, 0)
     assert snapshot.parts_per_station == (0, 1, 0)
 
 
@@ -100,7 +100,7 @@ def test_the_line_runs_out_before_the_latest_offer_takes_over():
     simulation.offer(table(70, mark=3))
     simulation.advance(399_999)
     snapshot = simulation.snapshot()
-    assert (snapshot.active.id, snapshot.waiting.id, snapshot.parts, snapshot.good) == (1, 3, (), 3)
+    assert (snapshot.active.id, snapshot.waiting.id, snapshot.loads, snapshot.good) == (1, 3, (), 3)
     simulation.advance(1_000_000)
     assert log.starts == [(1, 0), (3, 400_000)]
     assert not log.violations
@@ -113,7 +113,7 @@ def test_bath_time_runs_on_while_the_robot_is_stopped():
     simulation.stop()
     simulation.advance(166_000)
     snapshot = simulation.snapshot()
-    assert snapshot.robot.progress == 0.5
+    assert snapshot.robots[0].progress == 0.5
     assert [(over.part, over.amount_ms) for over in snapshot.overstays] == [(0, 14_000)]
     simulation.resume()
     simulation.advance(1_060_000)
@@ -144,7 +144,7 @@ def test_parts_take_any_free_member_of_a_pool():
     simulation = Simulation(to_plant(pooled(closed=False)))
     simulation.offer(table(100))
     simulation.advance(212_000)
-    assert [(p.number, p.station) for p in simulation.snapshot().parts] == [(1, 4), (2, 2)]
+    assert [(p.number, p.station) for p in simulation.snapshot().loads] == [(1, 4), (2, 2)]
 
 
 def test_carriers_wait_to_be_reloaded_and_leave_when_feeding_stops():
@@ -157,7 +157,7 @@ def test_carriers_wait_to_be_reloaded_and_leave_when_feeding_stops():
     simulation.offer(closed)
     assert simulation.snapshot().parts_per_station == (0, 0, 0, 1)
     simulation.advance(260_000)
-    assert (simulation.snapshot().parts, simulation.snapshot().good) == ((), 2)
+    assert (simulation.snapshot().parts_per_station, simulation.snapshot().good) == ((0,) * 4, 2)
     too_few = run_trial(to_plant(line), closed._replace(carriers=1))
     assert [(v.kind, v.step) for v in too_few.violations.values()] == [("part_missing", 0)]
 

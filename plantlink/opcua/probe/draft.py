@@ -1,17 +1,16 @@
 """A tag map drafted from what the servers have. Whatever is in doubt is marked, not used."""
 
-import json
 from collections import Counter
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any
 
 from plantlink.errors import Fault, InputError
 from plantlink.opcua.probe import browse
 from plantlink.opcua.probe.matching import UNKNOWN, Candidate, candidates
 from plantlink.opcua.tags import TagMap
 from plantlink.opcua.tags.tag import Group
+from plantlink.opcua.tags.tag_map import toml_value
 from plantlink.opcua.tags.units import Kind, scale
 from plantlink.opcua.transport.security import Security
 from plantlink.opcua.transport.session import Session
@@ -80,7 +79,7 @@ def _write(draft: Draft, offers: dict[str, list[tuple[str, Candidate]]]) -> None
     uris = Counter(uri for some in offers.values() for uri, _ in some)
     namespace = max(uris, key=uris.__getitem__)
     needed = _needed([name for name, some in offers.items() if some and some[0][1].named])
-    lines = [_HEAD, f"namespace = {_toml(namespace)}"]
+    lines = [_HEAD, f"namespace = {toml_value(namespace)}"]
     shown = (name for name, some in offers.items() if some or name in needed)
     for group, names in groupby(shown, key=lambda name: name.partition(".")[0]):
         lines += ["", f"[{group}]"]
@@ -92,7 +91,7 @@ def _write(draft: Draft, offers: dict[str, list[tuple[str, Candidate]]]) -> None
                 draft.without_unit.append(name)
             for uri, one in some[:_MOST_SUGGESTIONS]:
                 node = one.keys["node"] if uri == namespace else f"nsu={uri};{one.keys['node']}"
-                value = _toml(one.keys | {"node": node} if len(one.keys) > 1 else node)
+                value = toml_value(one.keys | {"node": node})
                 lines.append(f"{'' if sure else SUGGESTED}{key} = {value}")
             if not some:
                 lines.append(f"# {key} is needed, and was not found")
@@ -112,11 +111,3 @@ def _needed(given: list[str]) -> set[str]:
             own.update(*(keys for keys in group.together if have & set(keys)))
             needed |= {f"{name}.{key}" for key in own}
     return needed
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key} = {_toml(one)}' for key, one in value.items())} }}"
-    if isinstance(value, str) and '"' in value and "'" not in value and value.isprintable():
-        return f"'{value}'"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -100,19 +100,21 @@ class TagMap(Value):
 
     def to_toml(self) -> str:
         """The text of a map's file, with a line for each tag."""
-        lines = [f"namespace = {_toml(self.namespace)}"]
+        lines = [f"namespace = {toml_value(self.namespace)}"]
         for name, group in self:
             if isinstance(group, Group) and (tags := list(group.tags())):
                 lines += ["", f"[{name}]"]
                 for key, tag, _ in tags:
                     keys = tag.model_dump(exclude_defaults=True)
-                    table = ", ".join(f"{k} = {_toml(value)}" for k, value in keys.items())
-                    value = f"{{ {table} }}" if len(keys) > 1 else _toml(tag.node)
-                    lines.append(f"{key} = {value}")
+                    lines.append(f"{key} = {toml_value(keys)}")
         return "\n".join(lines) + "\n"
 
 
-def _toml(value: str | float) -> str:
+def toml_value(value: Mapping[str, Any] | str | float) -> str:
+    """As a map's file holds it. A tag that has only its node is written as that."""
+    if isinstance(value, Mapping):
+        table = ", ".join(f"{key} = {toml_value(one)}" for key, one in value.items())
+        return f"{{ {table} }}" if len(value) > 1 else toml_value(value["node"])
     if not isinstance(value, str):
         return str(value).lower()
     if '"' in value and "'" not in value and value.isprintable():

@@ -81,12 +81,12 @@ class _Planner:
         self._variants: dict[int, _Variant] = {}
 
     def run(self) -> Tracks | None:
-        self._advance(self._states, self._variants, len(self._demands))
+        self._advance(self._states, self._variants)
         while (failed := len(self._states) - 1) < len(self._demands):
             for blamed, variant in self._repairs(failed):
                 variants = self._variants | {self._keys[blamed]: variant}
                 states = self._states[: blamed + 1]
-                self._advance(states, variants, len(self._demands))
+                self._advance(states, variants)
                 if len(states) > failed + 1:
                     self._states, self._variants = states, variants
                     break
@@ -94,8 +94,8 @@ class _Planner:
                 return None
         return self._states[-1]
 
-    def _advance(self, states: list[Tracks], variants: dict[int, _Variant], until: int) -> None:
-        for index in range(len(states) - 1, until):
+    def _advance(self, states: list[Tracks], variants: dict[int, _Variant]) -> None:
+        for index in range(len(states) - 1, len(self._demands)):
             tracks = self._meet(states[-1], index, variants.get(self._keys[index], _Variant()))
             if tracks is None:
                 return

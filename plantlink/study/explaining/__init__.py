@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 from plantlink.model import Line, Schedule
-from plantlink.study.change import seconds
+from plantlink.model.duration import seconds
 from plantlink.study.explanation import Explanation
 from plantlink.validation import validate
 

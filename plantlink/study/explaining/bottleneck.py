@@ -6,7 +6,8 @@ from itertools import groupby
 from typing import Any
 
 from plantlink.model import Line, Schedule, Step, Transfer
-from plantlink.study.change import seconds, step_name
+from plantlink.model.duration import seconds
+from plantlink.study.change import robot_name, step_name
 from plantlink.study.explaining.rules import Link, Rules
 from plantlink.study.explanation import Explanation
 
@@ -132,7 +133,7 @@ def _told(line: Line, chain: list[Link]) -> Iterator[str]:
         total = _signed(sum(link.time_ms for link in links))
         if rule == "robot":
             yield (
-                f"{total}: without a pause, {_robot(line, links[0].first.robot)} moves "
+                f"{total}: without a pause, {robot_name(line, links[0].first.robot)} moves "
                 f"{'parts' if links[1:] else 'a part'} on from "
                 f"{_listed(_source(link.first.transfer) for link in links)}, "
                 f"and goes to {_source(links[-1].second.transfer)}."
@@ -152,7 +153,7 @@ def _told(line: Line, chain: list[Link]) -> Iterator[str]:
 
 def _link(line: Line, link: Link) -> str:
     first, second = link.first.transfer, link.second.transfer
-    one, other = _robot(line, link.first.robot), _robot(line, link.second.robot)
+    one, other = robot_name(line, link.first.robot), robot_name(line, link.second.robot)
     match link.rule:
         case "max":
             most = f"a part may stay at most {seconds(first.max_ms or 0)} at {_step(line, link)}"
@@ -172,10 +173,6 @@ def _link(line: Line, link: Link) -> str:
         case "shuttle":
             return f"{one} empties {_source(first)}, which must cross back before {other} fills it"
     return f"a part leaves from {_source(first)}, and only then may the next be fed"
-
-
-def _robot(line: Line, robot: int) -> str:
-    return line.fleet[robot].name if line.robots[1:] else "the robot"
 
 
 def _step(line: Line, link: Link) -> str:

@@ -12,7 +12,8 @@ from itertools import combinations, pairwise
 from typing import Literal, NamedTuple
 
 from plantlink.model import Line, Transfer
-from plantlink.study.change import Change, largest_delay_ms, seconds, step_name
+from plantlink.model.duration import seconds
+from plantlink.study.change import Change, largest_delay_ms, robot_name, step_name
 from plantlink.study.explaining.candidates import equipment
 from plantlink.study.explanation import Explanation, Suggestion
 from plantlink.study.trials import Trials
@@ -209,7 +210,7 @@ def _miss(
     if out.max_ms is None:
         return {}
     where, late_ms = step_name(line, out.recipe, out.step), into.rail.delay_ms
-    one, other = (line.fleet[r].name if line.robots[1:] else "the robot" for r in (bringer, taker))
+    one, other = robot_name(line, bringer), robot_name(line, taker)
     needed_ms = out.min_ms + late_ms
     why = (
         f"The window of {where} is {seconds(out.max_ms - out.min_ms)} wide, "

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from plantlink.errors import InputError
 from plantlink.model import Line, Schedule
+from plantlink.model.duration import seconds
 from plantlink.model.rail import hull
 from plantlink.model.timetable import timetable
-from plantlink.study.change import Change, seconds
+from plantlink.study.change import Change
 from plantlink.study.explaining import candidates
 from plantlink.study.explanation import Explanation, Suggestion
 from plantlink.study.trials import Solve, Trials

@@ -81,7 +81,7 @@ class Program(Observer):
         self._tell(violation.kind.replace("_", " "), violation)
 
     def fed(self, load: LoadState) -> None:
-        self._last_load = self._earlier_loads + (load.serial or 0)
+        self._last_load = self._earlier_loads + load.serial
         self._record(load, max_dwell=None)
 
     def stayed(self, stay: Stay) -> None:
@@ -98,7 +98,7 @@ class Program(Observer):
     def _record(self, load: LoadState | Stay, **stay: int | None) -> None:
         record_stay(
             self._memory,
-            load=self._earlier_loads + (load.serial or 0),
+            load=self._earlier_loads + load.serial,
             recipe=load.recipe,
             at_step=load.step,
             station=load.station or 0,

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+from plantlink_simulator.observer import Snapshot
 from plantlink_simulator.plc.memory import NONE, Memory, put
 from plantlink_simulator.plc.staging import checksum
-from plantlink_simulator.snapshot import Snapshot
 
 _PHASES = ("idle", "cycling", "running_out", "changeover")
 _STAY = (

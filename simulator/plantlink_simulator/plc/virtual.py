@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any, Self
 
+from plantlink_simulator.observer import Snapshot
 from plantlink_simulator.plc.faults import Faults
 from plantlink_simulator.plc.memory import NONE, clear, new_memory
 from plantlink_simulator.plc.profiles import PROFILES, Profile
 from plantlink_simulator.plc.program import Program, Report
 from plantlink_simulator.plc.server import HOST, Demands, PlcServer, Setup, Traffic
-from plantlink_simulator.snapshot import Snapshot
 
 _SCAN = 0.02  # seconds
 _SCANS_PER_NOTIFICATION = 10
