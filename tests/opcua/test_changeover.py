@@ -3,7 +3,14 @@
 import pytest
 
 from plantlink.model import Transition
-from plantlink.opcua import ActiveChangedError, Fate, Intent, Phase, UnsupportedTableError
+from plantlink.opcua import (
+    ActiveChangedError,
+    Fate,
+    Intent,
+    Phase,
+    TableRefusedError,
+    UnsupportedTableError,
+)
 from plantlink.opcua.controller import connect
 from plantlink.validation import ValidatedTable
 from plantlink_simulator.plc import Profile
@@ -109,6 +116,18 @@ async def test_a_changeover_is_not_sealed_if_the_active_table_changed_during_sta
         with pytest.raises(ActiveChangedError):
             await send(controller, NEW, follows=old)
         assert plc.traffic.writes["staged.checksum"] == 1  # the old table's
+
+
+async def test_a_controller_without_the_feature_refuses_a_changeover_itself():
+    async def lose(names):
+        if "handshake.request_id" in names:
+            plc.memory["handshake.features"] = PLANT
+
+    async with linked(LINE) as (plc, controller):
+        old, _ = await filled(plc, controller)
+        plc.faults.before_write = lose
+        with pytest.raises(TableRefusedError, match="lacks a feature"):
+            await send(controller, NEW, follows=old)
 
 
 async def test_a_controller_whose_active_table_changed_at_the_commit_runs_out():

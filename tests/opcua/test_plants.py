@@ -177,6 +177,22 @@ async def test_a_controller_is_sent_no_plant_that_it_cannot_run(profile, tags, l
         assert table_writes(plc) == 0
 
 
+@pytest.mark.parametrize(
+    ("column", "lack"),
+    [
+        ("robot", "several robots"),
+        ("recipe", "a further recipe"),
+        ("part", "several parts"),
+        ("reload", "several parts"),
+    ],
+)
+def test_a_basic_controller_lacks_whatever_its_columns_cannot_hold(column, lack):
+    table = one_at_a_time(ZINC).table
+    rows = tuple(row.model_copy(update={column: 2}) for row in table.rows)
+    (reason,) = Abilities().lacks(table.model_copy(update={"rows": rows}))
+    assert f"the table has {lack}" in reason
+
+
 def test_a_changeover_needs_its_feature_and_counts_towards_the_room():
     table = plant("loop-12x2")[1].table
     change = Transition(length_ms=1000, loads=1, rows=table.rows[:2], legs=table.legs[:1])

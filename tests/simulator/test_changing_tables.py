@@ -188,3 +188,18 @@ def test_a_load_finishes_in_a_tank_that_goes_out_of_service():
     simulation.advance(600_000)
     assert [stay.station for stay in log.stays if stay.table_id == 2] == [2, 4, 4]
     assert not log.violations
+
+
+def test_a_load_in_a_tank_out_of_service_is_fetched_from_as_far_as_that_is():
+    line = pooled(closed=False)
+    stations = [dict(station) | {"capacity": 2} for station in line.stations]
+    stations[1]["position"] = -3
+    line = line.replace(stations=stations)
+    first, second = (
+        to_table(move_table(each, from_starts(each, 100_000, [0, 47_000], {1: 1})), mark)
+        for mark, each in ((1, line), (2, line.with_available("Bath", False)))
+    )
+    simulation, log = running(line, first)
+    simulation.offer(swapped(second))
+    simulation.advance(600_000)
+    assert log.violations == [("move_too_fast", -1)]

@@ -133,6 +133,17 @@ def test_no_validated_table_has_a_transition_that_fails(transition, more, cause)
         gate(transition, **more)
 
 
+def test_a_transition_must_also_survive_the_delay():
+    line, schedule = (
+        bath_line(low=100, high=120, capacity=2, delay=1),
+        bath_schedule(cycle=70, extra_cycles=1),
+    )
+    with pytest.raises(Rejected, match="full delay, the robot is 2 s late"):
+        ValidatedTable(line, schedule, follows=SLOW, transition=taking_out(25))
+    roomy = taking_out(25).model_copy(update={"length_ms": 43_000})
+    assert ValidatedTable(line, schedule, follows=SLOW, transition=roomy).changeover.valid
+
+
 def test_a_transition_is_judged_on_the_fullest_line_that_a_controller_would_start_it_on():
     feed = Row(step=0, source=1, target=2, start_ms=0, duration_ms=12_000, lag=0)
     forgetful = Transition(length_ms=70_000, loads=1, rows=(feed,))
