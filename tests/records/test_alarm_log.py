@@ -9,14 +9,20 @@ import pytest
 from plantlink.service import Alarm, AlarmKind, RefusedError
 from plantlink.service.records.alarm_log import AlarmLog
 from tests.plc import until
-from tests.service.rig import ANNA, LONGER, fill, polled, service_for
+from tests.service.rig import ANNA, LONGER, best, fill, given, polled, service_for
 
 
 async def test_an_alarm_outlasts_a_restart_until_it_is_seen_to_be_over(plc, tmp_path):
     async with service_for(plc, tmp_path) as service:
         await fill(service, plc)
+        plc.edit_window(5, 29_000, 40_000)
+        await until(lambda: service.tables.last.changes)
+        asked = service.journal.entry(await service.request(ANNA, given(best())))
+        assert "since the line changed: " in asked.reason
         plc.edit_window(*LONGER)
         await until(lambda: service.alarm_log.standing)
+        asked = service.journal.entry(await service.request(ANNA, given(best())))
+        assert "no longer fits the line: step 5" in asked.reason
         (raised,) = service.journal.alarms.page(9)
         await service.acknowledge(raised.id, ANNA)
         await service.acknowledge(raised.id, "ben (page)")

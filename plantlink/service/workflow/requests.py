@@ -116,8 +116,10 @@ class Requests:
             earlier = [change for change in before.order.changes if change not in order.changes]
             changes, ask = (*earlier, *order.changes), before.order.ask or order.ask
             order = order.model_copy(update={"changes": changes, "ask": ask})
-        if (last := self.tables.last) and last.broken and not (order.reason or order.changes):
-            reason = f"the schedule no longer fits the line: {last.violations[0]}"
+        if (last := self.tables.last) and not (order.reason or order.changes):
+            reason = f"the line changed: {'; '.join(last.changes)}" if last.changes else ""
+            if last.broken:
+                reason = f"the schedule no longer fits the line: {last.violations[0]}"
             order = order.model_copy(update={"reason": reason})
         job = await self.recorder.open(who, order)
         _cancel(self._planning, self._explaining)
