@@ -203,3 +203,12 @@ def test_a_load_in_a_tank_out_of_service_is_fetched_from_as_far_as_that_is():
     simulation.offer(swapped(second))
     simulation.advance(600_000)
     assert log.violations == [("move_too_fast", -1)]
+
+
+def test_a_load_in_a_tank_out_of_service_counts_against_those_that_remain():
+    """The other tank happens to be free, but the load might as well have been put there."""
+    simulation, log = running(pooled(closed=False))
+    simulation.offer(swapped(table(100, mark=2)._replace(unavailable=(2,))))
+    simulation.advance(360_000)
+    assert simulation.snapshot().parts_per_station == (0, 0, 0, 1)
+    assert log.violations == [("station_full", 0)]
