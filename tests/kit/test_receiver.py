@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from plantlink.model import MoveTable, Row
+from plantlink.model import MoveTable, Row, Transition
 from plantlink.opcua import ResultCode, TagMap
 from plantlink.opcua.handshake.checksum import checksum, checksum_of
 from plantlink.opcua.handshake.table_values import TO_NEXT_SOURCE, table_values
@@ -158,6 +158,8 @@ def test_it_refuses_parts_that_are_not_whole_and_a_robot_with_no_place():
     twice[other] = twice[one].model_copy(update={"start_ms": twice[other].start_ms})
     for spoilt in (
         with_rows(table, part=second),  # there is a part 2, but no part 1
+        with_rows(table, part={i: 1 - row.part for i, row in enumerate(table.rows)}),
+        table.model_copy(update={"transition": Transition(length_ms=-10, loads=0)}),
         table.model_copy(update={"rows": table.rows[:-1]}),
         table.model_copy(update={"rows": tuple(twice)}),
         with_rows(table, robot=dict.fromkeys(range(len(table.rows)), 1)).model_copy(
@@ -165,6 +167,17 @@ def test_it_refuses_parts_that_are_not_whole_and_a_robot_with_no_place():
         ),
     ):
         assert [plc.download(spoilt) for plc in both] == [ResultCode.BAD_TABLE] * 2
+
+
+def test_it_refuses_numbers_that_it_could_not_compute_with():
+    line, table = line_and_table("line-12x2")
+    plc = KitPlc(line)
+    for spoilt in (
+        table.model_copy(update={"carriers": -1}),
+        table.model_copy(update={"transition": Transition(length_ms=2_000_000_000, loads=0)}),
+        with_rows(table, duration_ms={1: 2_000_000_000}),
+    ):
+        assert plc.download(spoilt) == ResultCode.BAD_TABLE
 
 
 def test_a_large_table_is_checked_over_many_scans_of_bounded_work():
@@ -220,6 +233,7 @@ def test_a_released_program_is_given_no_table_that_it_cannot_run():
         (TABLE.model_copy(update={"unavailable": (3,)}), ResultCode.UNSUPPORTED),
         (with_rows(TABLE, source={2: 9}), ResultCode.BAD_TABLE),
         (with_rows(TABLE, target={2: 9}), ResultCode.BAD_TABLE),
+        (with_rows(TABLE, target={-1: 0}), ResultCode.BAD_TABLE),
         (with_rows(TABLE, source={0: 99}), ResultCode.BAD_TABLE),
         (with_rows(TABLE, step={2: 999}), ResultCode.BAD_TABLE),
         (TABLE.model_copy(update={"carriers": 1 - TABLE.carriers}), ResultCode.BAD_TABLE),
