@@ -45,7 +45,8 @@ def line_and_table(name):
     if name in example_schedules():
         schedule = example_schedule(name)
         return line.with_mix_of(schedule), move_table(line, schedule)
-    return line, move_table(line, solve(line, time_limit=0.05, grid_ms=10, threads=1), 10)
+    quickly = {"method": "hqea", "generations": 1} if line.move_count > 12 else {}
+    return line, move_table(line, solve(line, time_limit=200, grid_ms=10, threads=1, **quickly), 10)
 
 
 def grid_of(table):

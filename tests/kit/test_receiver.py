@@ -152,6 +152,7 @@ def with_rows(table, **changes):
 def test_it_refuses_parts_that_are_not_whole_and_a_robot_with_no_place():
     line, table = line_and_table("mix-16x2")
     both = KitPlc(line), VirtualPlc(line)
+    assert [plc.download(table) for plc in both] == [ResultCode.ACCEPTED] * 2
     second = {i: 2 for i, row in enumerate(table.rows) if row.part == 1}
     one, other = [i for i, row in enumerate(table.rows) if row.part == 1][-2:]
     twice = list(table.rows)

@@ -153,7 +153,7 @@ def changed(line, rng):
 
 def planned_change(seed):
     """A random plant with its table, and the solver's changeover to a changed line."""
-    rng, options = random.Random(seed), {"time_limit": 0.3, "grid_ms": 10, "threads": 1}
+    rng, options = random.Random(seed), {"time_limit": 5, "grid_ms": 10, "threads": 1}
     while True:
         line = random_plant(rng, rng.randint(4, 7))
         new_line = changed(line, rng)
@@ -161,7 +161,7 @@ def planned_change(seed):
         if old.moves and new.moves:
             table = move_table(line, old, 10)
             rooms = {"row_room": 16 * line.move_count, "leg_room": 16 * line.move_count}
-            change = plan_change(line, table, new_line, new, grid_ms=10, time_limit=0.5, **rooms)
+            change = plan_change(line, table, new_line, new, grid_ms=10, time_limit=5, **rooms)
             return line, table, new_line, change.validated.table
 
 
