@@ -20,8 +20,8 @@ from benchmarks.solver.scale import TINY, Scale, reference_ms
 PAGE = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 _FOLDER = Path(tempfile.gettempdir()) / "plantlink-benchmarks"
 _SOLVERS = (
-    *(*OURS, "no-hqea", "tradeoff", "process"),
-    *("cpsat", "zones", "sweep", "mip", "tabu", "published", "shifting", "no-repair"),
+    *(*OURS, *fronts.SOLVERS, "no-hqea", "process"),
+    *("cpsat", "zones", "mip", "tabu", "published", "shifting", "no-repair"),
 )
 SECTIONS = {
     "plants": peers.plants,
@@ -92,12 +92,13 @@ def with_section(page: str, name: str, text: str) -> str:
 
 def false_claims(runs: Runs) -> list[str]:
     """Each bound or proof that a valid schedule, or a reference cycle, contradicts."""
+    solves = {run: found for run, found in runs.used.items() if run[0] not in fronts.SOLVERS}
     shortest: dict[str, float] = {}
-    for (_, name, *_), result in runs.used.items():
+    for (_, name, *_), result in solves.items():
         shortest[name] = min(result.ms, shortest.get(name) or reference_ms(name) or result.ms)
     return [
         f"{solver} is wrong about {name}, which has a cycle of {shortest[name]} ms: {result}"
-        for (solver, name, *_), result in runs.used.items()
+        for (solver, name, *_), result in solves.items()
         if (result.ms if result.proved else result.bound_ms or 0) > shortest[name]
     ]
 

@@ -12,6 +12,7 @@ from benchmarks.solver.scale import line_named
 from plantlink.solver import warm_up
 from plantlink.study import tradeoff
 
+SOLVERS = ("tradeoff", "sweep")  # a cost may change the line, so they bound nothing
 MARGIN = 0.1  # of the fronts' extent: how far the area reaches past their worst points
 
 
@@ -62,19 +63,19 @@ def area(front: Points, every: Sequence[tuple[float, int]]) -> float:
 
 
 def _both(runs: Runs, name: str, against: str, ours: float, theirs: float) -> list[Result]:
-    """The costs may change the line, so these results say nothing about its bounds."""
     return [
         runs.once((solver, f"{name}, {against}", limit, 0), partial(find, name, against, limit))
-        for solver, find, limit in (("tradeoff", _ours, ours), ("sweep", _theirs, theirs))
+        for solver, find, limit in zip(SOLVERS, (_ours, _theirs), (ours, theirs), strict=True)
     ]
 
 
 def _ours(name: str, against: str, limit: float) -> Result:
     warm_up()
     line, began = line_named(name), time.perf_counter()
-    points = tradeoff(line, against, time_limit=limit).points
+    *_, points, notes = tradeoff(line, against, time_limit=limit)
+    open_ = any(note.startswith("Not proved") for note in notes)  # perhaps at a cost with no point
     return Result(
-        "optimal" if all(point.status == "optimal" for point in points) else "feasible",
+        "feasible" if open_ or any(point.status != "optimal" for point in points) else "optimal",
         wall=time.perf_counter() - began,
         points=[(point.cost, point.schedule.cycle_ms) for point in points],
     )

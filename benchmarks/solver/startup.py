@@ -26,7 +26,6 @@ _LONGEST_LINES = (*held_out("wide-498", "tight-498", "plant-500"), LONG_PLANT)
 _BUSY_PLANT = "loop-30x4"
 _FIRST_SOLVES = {
     "one robot": [str(path_of(CLASSIC))],
-    "two robots": [str(path_of("loop-12x2"))],
     "`--parts 2`, which needs every kernel": [str(path_of("zinc")), "--parts", "2"],
 }
 

@@ -18,7 +18,7 @@ from benchmarks.solver.scale import CLASSIC, TINY
 from plantlink.model import Line
 from plantlink.solver import solve
 from plantlink.study import tradeoff
-from tests.lines import load, random_line, reference_ms
+from tests.lines import line_path, load, random_line, reference_ms
 from tests.naive import is_valid, keeps_headway, keeps_times
 from tests.solver.every_start import quick_plant
 
@@ -184,3 +184,6 @@ def test_a_false_proof_or_bound_is_caught(tmp_path):
         runs.once(("auto", CLASSIC, 1, seed), lambda result=result: result)
         found.append(len(false_claims(runs)))
     assert found == [0, 0, 1, 2, 3]
+    front = Result("optimal", points=[(1, 1_352_000)])
+    runs.once(("sweep", f"{line_path(CLASSIC)}, carriers", 1, 0), lambda: front)
+    assert len(false_claims(runs)) == 3
