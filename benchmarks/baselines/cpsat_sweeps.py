@@ -11,6 +11,7 @@ from ortools.sat.python import cp_model
 from benchmarks.baselines import cpsat
 from benchmarks.baselines.cpsat_model import Model
 from benchmarks.baselines.formulation import Formulation
+from benchmarks.solver.runs import checked
 from plantlink.errors import InputError
 from plantlink.model import Line, Schedule
 from plantlink.model.timetable import distance_per_part, empty_distance, most_parts
@@ -31,11 +32,11 @@ class Sweep(NamedTuple):
 
 def carriers(line: Line, limit: float) -> Sweep:
     """`limit` is for each solve, which starts from the bound of the one before."""
-    last = cpsat.solve(line.replace(carriers=None), time_limit=limit)
+    last = _solve(line.replace(carriers=None), time_limit=limit)
     results, bound_ms = [last], 0
     while last.moves and (fewer := most_parts(last) - 1):
         bound_ms = max(bound_ms, last.lower_bound_ms or 0)
-        last = cpsat.solve(line.replace(carriers=fewer), time_limit=limit, at_least_ms=bound_ms)
+        last = _solve(line.replace(carriers=fewer), time_limit=limit, at_least_ms=bound_ms)
         results.append(last)
     return _sweep([(most_parts(result), result) for result in results])
 
@@ -45,7 +46,7 @@ def robots(line: Line, limit: float) -> Sweep:
     (rail,), results, best_ms = line.rails, [], math.inf
     for size in count(1):
         try:
-            result = cpsat.solve(with_robots(line, {rail: size}), time_limit=limit)
+            result = _solve(with_robots(line, {rail: size}), time_limit=limit)
         except InputError:  # they do not fit
             break
         results.append((size, result))
@@ -61,7 +62,7 @@ def travel(line: Line, limit: float) -> Sweep:
     Every solution on the way counts, with the legs that plantlink plans for it.
     """
     form, share = Formulation(line), SHARE_FOR_ONE_SOLVE * limit
-    fastest = cpsat.solve(line, time_limit=share)
+    fastest = _solve(line, time_limit=share)
     found, spent, unit = (
         [fastest] * bool(fastest.moves),
         fastest.solve_time,
@@ -82,12 +83,14 @@ def travel(line: Line, limit: float) -> Sweep:
                 limits += [math.ceil(ms / unit) * unit for ms in spread]
             limits.append(best.cycle_ms - 1)
     shared = any(rail.shared for rail in line.rails.values())
-    points = [
-        (distance_per_part(line, schedule.model_copy(update={"legs": legs})), schedule.cycle_ms)
-        for schedule in found
-        if (legs := plan_legs(line, schedule, 1) if shared else ()) is not None
-    ]
-    return Sweep(non_dominated(points), False, spent)
+    whole = {}
+    for schedule in found:
+        if (legs := plan_legs(line, schedule, 1) if shared else ()) is not None:
+            with_legs = schedule.model_copy(update={"legs": legs})
+            whole[distance_per_part(line, with_legs), schedule.cycle_ms] = with_legs
+    for point in (points := non_dominated(whole)):
+        checked(line, whole[point])
+    return Sweep(points, False, spent)
 
 
 def non_dominated(points: Iterable[tuple[float, int]]) -> Points:
@@ -96,6 +99,11 @@ def non_dominated(points: Iterable[tuple[float, int]]) -> Points:
         if not kept or ms < kept[-1][1]:
             kept.append((cost, ms))
     return kept
+
+
+def _solve(line: Line, **options: float) -> Schedule:
+    checked(line, schedule := cpsat.solve(line, **options))
+    return schedule
 
 
 def _sweep(results: list[tuple[int, Schedule]]) -> Sweep:
