@@ -17,7 +17,8 @@ from plantlink.service.config import WorkflowSettings
 from plantlink.service.service import Service, open_service
 from plantlink_simulator.plc import VirtualPlc
 
-_CHANGEOVER_SECONDS = 30  # on the page: the robot can be followed, and this waited for
+_CHANGEOVER_SECONDS = 30  # on the page, so that it can be waited for
+_FASTEST = 40  # times a real line: beyond, robots on the page only jump
 _TIMEOUT_SECONDS = 15  # the PLC shares this process with a solver that may be compiling
 
 
@@ -48,7 +49,7 @@ async def _serve_page(service: Service, plc: VirtualPlc, line: Line) -> None:
     if (plan := service.snapshot().plan) and plan.table:
         filling_ms = plan.table.cycle_ms * (1 + max(row.lag for row in plan.table.rows))
         plc.advance(filling_ms)
-        plc.time_scale = max(1, round(filling_ms / 1000 / _CHANGEOVER_SECONDS))
+        plc.time_scale = min(max(1, round(filling_ms / 1000 / _CHANGEOVER_SECONDS)), _FASTEST)
     config, out = service.config, console()
     demo = Demo(partial(_change_window, plc, line))
     async with open_page(service, config.page, config.state_dir, demo=demo) as url:

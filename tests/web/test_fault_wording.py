@@ -57,6 +57,10 @@ async def test_what_is_not_known_is_called_unknown(tmp_path):
         assert "Line Running Next cycle in" in await now_screen()
         assert "Windows Kept" in await now_screen()
 
+        site.plc.stop()
+        assert "Line Stopped The controller stands Windows At risk" in await now_screen("stopped")
+        site.plc.run()
+
         site.plc.edit_window(5, 50_000, 40_000)
         assert "Windows Unknown" in await now_screen("unknown")
         site.plc.edit_window(5, 30_000, 40_000)

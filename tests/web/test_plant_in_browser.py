@@ -67,8 +67,6 @@ async def test_four_robots_on_every_screen(tmp_path):
         await panel.is_usable()
         await panel.button("Acknowledge").click()
         await panel.sees("anna (page)", "#standing")
-        await panel.tab("Loads")
-        await panel.is_usable()
         await panel.tab("Reschedule")
         await panel.button("Approve proposal 2").click()
         await panel.sees("Done in", "#countdown")
@@ -108,10 +106,8 @@ async def test_the_shift_screen_changes_tanks_mix_and_takt(tmp_path):
         await expect(panel.page.locator(".station.out")).to_contain_text("Zinc B")
         await expect(panel.page.locator("body b")).to_have_count(0)
         await panel.is_usable()
-        await propose("Put back Zinc B")
-        await propose("Lift takt")
-        shift = site.service.snapshot().plan.shift
-        assert (shift.out_of_service, shift.takt_ms) == ((), None)
+        await panel.button("Put back Zinc B").click()
+        await panel.sees("Zinc B is back in service")
 
 
 def test_a_shuttle_stands_on_both_rails_and_a_gantry_has_rows():

@@ -61,7 +61,10 @@ async def test_tanks_mix_and_takt_go_through_the_workflow(tmp_path):
         shift = (await site.http.get(f"/api/entries/{job.entry.id}")).json()["shift"]
         assert shift == {"out_of_service": [], "mix": {}, "parts": 1, "takt": None}
         assert "Solve again" not in await site.sees("/reschedule")  # which would drop the change
-        await site.service.reject(job.entry.id, "anna")
+        site.plc.advance(100_000)
+        await approved(site.service, job)
+        await polled(site.service)
+        assert "Zinc B Out of service until the waiting schedule" in await site.sees("/shift")
 
         await asked(site, take_out=["Zinc X"])
         assert "Not possible on this line" in await site.sees("/reschedule")
