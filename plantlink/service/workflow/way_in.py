@@ -2,6 +2,7 @@
 
 import threading
 
+from plantlink.model.duration import seconds
 from plantlink.model.verdict import Changeover
 from plantlink.opcua import Status
 from plantlink.service.controller.forecast import foretell
@@ -46,7 +47,8 @@ def way_in(
     if active.fits and (spoiled := change.changeover.parts_at_risk):  # a pool has lost a tank
         return by_running_out(
             f"The line runs out with the tanks that it uses now, which spoils no part. "
-            f"To change at once would spoil {spoiled}."
+            f"To change at once would spoil {spoiled}. It may cost less to set a takt of "
+            f"{seconds(table.table.cycle_ms)} first, and take the tank out once the pool has room."
         )
     found = foretell(line, change.validated.table, active, status)
     counts = (
