@@ -52,8 +52,8 @@ class FloorPlan:
         """In their order along the rails. The end of a range beyond the stations has no name."""
         line = self._line
         if not self._measured:
-            rail = line.fleet[0].rail
-            return [(Place(rail, rank, 0), name) for rank, name in enumerate(rail_order(line))]
+            only = line.fleet[0].rail
+            return [(Place(only, rank, 0), name) for rank, name in enumerate(rail_order(line))]
         places = {
             (side(s), s.name) for s in line.stations for side in (Place.putting, Place.taking)
         }

@@ -26,8 +26,8 @@ _TECHNICAL = re.compile(
 
 def plain(text: object, line: Line | None) -> str:
     """Times as 7:04, and none of the controller's own words. The line's names stay as they are."""
-    named = (*line.stations, *line.recipes, *line.fleet) if line else ()
-    names = sorted((each.name for each in named if _TECHNICAL.search(each.name)), key=len)
+    groups = (line.stations, line.recipes, line.fleet) if line else ()
+    names = sorted(filter(_TECHNICAL.search, (e.name for group in groups for e in group)), key=len)
     pattern = "|".join([*map(re.escape, reversed(names)), _TECHNICAL.pattern])
     return re.sub(pattern, _in_other_words, str(text))
 
