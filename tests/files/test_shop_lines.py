@@ -262,3 +262,51 @@ def test_robots_stations_and_route_on_one_sheet(tmp_path, suffix):
         ("H2", 0.5, (2, 8)),
     ]
     assert (line.clearance, labels(line)) == (1.5, ["In", "Bath", "Out"])
+
+
+@both
+@pytest.mark.parametrize(
+    "foot",
+    [
+        "Rev;Date;Change;By\nA;2023-01-05;First issue;QA\nB;02.03.2024;New supplier;QA",
+        "Prepared by:;;Approved by:\nPage 1 of 1",
+        "Wear gloves at all times.\nUncontrolled when printed",
+        "编制;审核;批准",
+    ],
+)
+def test_a_footer_holds_no_stations(tmp_path, suffix, foot):
+    assert windows(read(write(tmp_path, suffix, sheet(foot=f"\n{foot}")))[0]) == WINDOWS
+
+
+@both
+def test_a_footer_hides_neither_a_time_nor_a_step(tmp_path, suffix):
+    (fault,) = faults(write(tmp_path, suffix, sheet(foot="\nRev;Change\nB;Nickel max now 660 s")))
+    assert "--ignore B9" in fault
+    text = sheet().replace("Nickel", "\nNote:\nNickel")
+    assert "Nickel" in labels(read(write(tmp_path, suffix, text), ignore=["6"])[0])
+
+
+@both
+def test_figures_right_above_the_header_head_no_column(tmp_path, suffix):
+    line, _ = read(write(tmp_path, suffix, sheet(f"Lift time: 5 s;;Drain time: 3 s\n{HEAD}")))
+    assert (windows(line), line.station("Rinse").lift_ms) == (WINDOWS, 8000)
+
+
+@both
+def test_a_distance_is_a_position_only_if_it_rises_from_zero(tmp_path, suffix):
+    text = sheet("Station;Distance (m);Min (s);Max (s)")
+    assert read(write(tmp_path, suffix, text))[0].station("Rinse").position == 3
+    (fault,) = faults(write(tmp_path, suffix, text.replace("3.0", "1.5")))
+    assert "--column B=position" in fault
+
+
+@both
+def test_station_beside_bath_is_its_number(tmp_path, suffix):
+    text = TANKS.format("5#/6#;Nickel;3;600;720").replace("Tank;Process", "Station;Bath")
+    assert labels(read(write(tmp_path, suffix, text))[0])[2] == "Nickel 5# / Nickel 6#"
+
+
+def test_a_thickness_in_a_sheets_title_does_not_hide_its_recipe(tmp_path):
+    sheets = {"Steel": sheet(), "Nickel 5 µm": sheet(), "Chemistry": "Bath;Min;Max\nNickel;60;80"}
+    line, _ = read(write(tmp_path, "xlsx", sheets))
+    assert [recipe.name for recipe in line.recipes] == ["Steel", "Nickel 5 µm"]

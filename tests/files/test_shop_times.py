@@ -32,6 +32,7 @@ def short(value):
         "Dwell min (s)*;Dwell max (s)¹",
         "Min. time;Maximum time in the bath",
         "Time, min;Time, max",
+        "Min strike time (s);Max time in tank (s)",
         "Mindestverweilzeit (s);Maximale Verweilzeit im Bad (s)",
         "Mindestbeizzeit;Höchstbeizzeit",
         "Zeit von [s];Zeit bis [s]",
@@ -296,3 +297,26 @@ def test_columns_in_an_unknown_language_are_named_by_options(tmp_path, suffix):
     assert "nothing goes by 'Z'" in faults(path, columns=columns | {"Z": "max"})[0]
     assert "nothing goes by '99'" in faults(path, columns=columns, ignore=["99"])[0]
     assert "'longish' is no heading" in faults(path, columns={"D": "longish"})[0]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("between 3 and 5 min", "entre 30 y 60 s", "(10-12) min"),
+        ("min 3 min, max 5 min", "≥ 30 ≤ 60 s", "(11 ± 1) min"),
+        ("200 +100/-20 s", "40 s +50% -25%", "11 min (±60 s)"),
+    ],
+)
+def test_more_forms_of_a_window(tmp_path, suffix, times):
+    assert windows(read(write(tmp_path, suffix, sheet(f"{AT}Time", times)))[0]) == WINDOWS
+
+
+def test_t_beside_a_time_may_be_a_temperature(tmp_path, suffix):
+    text = sheet(f"{AT}T min;T max;Time (s)", ["50;65;60"] * 3)
+    assert "--column D=ignore" in faults(write(tmp_path, suffix, text))[-1]
+
+
+@pytest.mark.parametrize("cell", ["60 (1)", "60 1)", "60[2]"])
+def test_a_footnote_in_brackets_is_called_one(tmp_path, suffix, cell):
+    (fault,) = faults(write(tmp_path, suffix, sheet().replace("30;60", f"30;{cell}")))
+    assert "footnote" in fault

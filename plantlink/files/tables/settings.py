@@ -97,7 +97,8 @@ class Settings:
                 return number if number % 1 else int(number)
             heading = stated_unit(key, Heading(key, heading.unit, heading.clock), self._statements)
             if "m" in (heading.unit, cell.unit or cell.text[-1:]):
-                raise ValueError("may be metres or minutes: write s or min")
+                option = sheet.option("ignore", cell.row)
+                raise ValueError(f"may be a length or minutes: write s or min, or give {option}")
             doubt = heading.doubt or sheet.doubt
             return Times(numbers).read(cell, heading._replace(doubt=doubt and f"{doubt}: add one"))
         return None

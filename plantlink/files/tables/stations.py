@@ -218,7 +218,7 @@ def numbers_in(text: str) -> list[str]:
             prefix = re.match(r"[A-Za-z]*", parts[0] * part.isdecimal())
             numbers.append(f"{prefix and prefix[0]}{part}")
     pair = re.fullmatch(r"(\d{1,9})\.(\d{1,9})", text)  # as a spreadsheet stores a typed 5,6
-    is_odd = len(parts) > 1 and not all(re.fullmatch(r"[^\d]{0,5}\d+[A-Za-z]?", n) for n in numbers)
+    is_odd = len(parts) > 1 and not all(re.fullmatch(r"\D{0,5}\d+[A-Za-z#号]?", n) for n in numbers)
     is_odd = is_odd or any(re.search(r"\d[^\w.-]+\d", number) for number in numbers)
     if is_odd or (pair and int(pair[2]) == int(pair[1]) + 1 > 2):
         raise ValueError(f"{text!r:.60} may be several tanks: write them like 5/6, or one number")

@@ -54,7 +54,7 @@ def setting_key(text: str) -> str:
     beside = {"robot", "time", "station", "all", "parts", "target", "process"}
     if senses & {"speed", "acceleration"}:
         beside |= {"travel", "move", "max", "line"}
-    beside |= {"to", "delay"} if senses.intersection(HANDLING) else set()
+    beside |= {"to", "delay", "move"} if senses.intersection(HANDLING) else set()
     return _KEYS.get(senses) or _KEYS.get(senses - beside, "")
 
 

@@ -18,7 +18,7 @@ _FORMS = {  # by decimal mark
     for mark, group in (".,", ",.")
 }
 _SIGNS = str.maketrans("\u2212\u2019\u2032\xb4\u2033\u201d", "-'''\"\"")
-_FOOTNOTE = re.compile(r"[¹⁰⁴-⁾①-⒛❶-➓*†‡]|(?<!/s)(?<!/sec)[²³]|\^(?!2$)")
+_FOOTNOTE = re.compile(r"[¹⁰⁴-⁾①-⒛❶-➓*†‡]|(?<!/s)(?<!/sec)[²³]|\^(?!2$)|(?:[(\[]|(?<=\d ))\d[)\]]$")
 
 
 def plain_text(cell: Cell) -> str:

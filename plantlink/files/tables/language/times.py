@@ -17,7 +17,10 @@ _PART = re.compile(rf"(\d++(?:[.,]\d++)?) ?({_UNIT}|(?<=\D\d\d)$)\.? ?")
 _TO = re.compile(
     r"(?<=\S)(?<!\de) ?(?:[-\u2010-\u2015~\u301c÷至到]|\.{2,3}|(?<= )(?:to|bis|à|a|hasta)(?= )) ?"
 )
-_GIVE_OR_TAKE = re.compile(r" ?\(?(?:±|\+ ?/? ?-) ?")
+_FROM = re.compile(r"^(?:from|von|de|da) |^(?:between|zwischen|entre|tra) (.+) (?:and|und|et|y|e) ")
+_GIVE_OR_TAKE = re.compile(r" ?(?:±|\+ ?/? ?-) ?")
+_OVER_AND_UNDER = re.compile(r"(\d[^+]*?) ?\+ ?(\d[^/-]*?) ?/? ?- ?(\d.*)")  # 240 +60/-30 s
+_SECOND_BOUND = re.compile(r"[,;/]? (?=[≤<]|max\w*\.?:? ?\d)")  # min 3 min, max 5 min
 _BOUND = re.compile(r"([^\d.,]+\.?:?|)\s*(\d.*?)(?: ?(max\w*|mini\w*|以上|以下|以内)\.?)?")
 _SIDES = {"min": ("≥", ">", ">=", "≧", "以上"), "max": ("≤", "<", "<=", "≦", "以下", "以内")}
 _QUANTITY = re.compile(rf"\d ?(?!m\b)({_UNIT})|\d(:)[0-5]\d\b")
@@ -44,30 +47,32 @@ class Times:
     def window(self, cell: Cell, heading: Heading, key: str) -> dict[str, float]:
         """The min, max and target that a cell gives. One time alone is the `key`."""
         text = plain_text(cell) if isinstance(cell.value, str) else ""
+        text = re.sub(r"\(([^()]*\d[^()]*)\)", r"\1", text)  # as in "(45 ± 15) s"
 
         def part(own: str, other: str = "") -> float:
             """In "3-5 min", both are minutes."""
             shared = re.search(rf"\d ?({_UNIT})", other) if re.fullmatch(r"[\d.,:]+", own) else None
             return self.read(cell._replace(value=f"{own} {shared[1]}" if shared else own), heading)
 
-        if len(sides := _GIVE_OR_TAKE.split(text.removesuffix(")"))) == 2 and sides[0]:
-            middle = part(sides[0], "" if heading.unit else sides[1])
-            if sides[1].endswith("%"):
-                margin = middle * self._numbers.parse(sides[1].rstrip("% "), cell) / 100
-            else:
-                margin = part(sides[1], sides[0])
-            if margin >= middle:
+        def margin(own: str, middle: float) -> float:
+            if own.endswith("%"):
+                return middle * self._numbers.parse(own.rstrip("% "), cell) / 100
+            return part(own, text)
+
+        both_ways = re.sub(rf"{_GIVE_OR_TAKE.pattern}(.*)", r" +\1/-\1", text)
+        if found := _OVER_AND_UNDER.fullmatch(both_ways):
+            middle = part(found[1], "" if heading.unit else text)
+            least, most = middle - margin(found[3], middle), middle + margin(found[2], middle)
+            if least <= 0:
                 raise ValueError(f"{cell.text!r:.60} reaches below zero: give each time its unit")
-            least, most = (round(middle + sign * margin, 3) for sign in (-1, 1))
-            return {"min": least, "target": middle, "max": most}
-        ranged = re.sub(r"^(?:from|von|de|da) ", "", text)
+            return {"min": round(least, 3), "target": middle, "max": round(most, 3)}
+        ranged = _FROM.sub(lambda found: f"{found[1]}-" if found[1] else "", text)
         both = {"min", "max"} <= heading.senses
         if len(sides := _TO.split(re.sub(" ?/ ?", "-", ranged) if both else ranged)) == 2:
             return {"min": part(sides[0], sides[1]), "max": part(sides[1], sides[0])}
-        if (found := _BOUND.fullmatch(text)) and (sign := found[1].strip() or found[3]):
-            for side, signs in _SIDES.items():
-                if (sign in signs or meanings(sign) == {side}) and not (found[1] and found[3]):
-                    return {side: part(found[2])}
+        bounds = dict(map(_bound, pieces := _SECOND_BOUND.split(text)))
+        if len(bounds) == len(pieces) and "" not in bounds:
+            return {side: part(own, text) for side, own in bounds.items()}
         return {key: self.read(cell, heading)}
 
     def read(self, cell: Cell, heading: Heading) -> float:
@@ -159,6 +164,15 @@ class Times:
     def _has_seconds(self) -> bool:
         values = (cell.value for cell in self._numbers.cells)
         return any(isinstance(v, TimeCell) and round(v.seconds, 3) % 60 for v in values)
+
+
+def _bound(text: str) -> tuple[str, str]:
+    """The side and the time of "≥ 30 s" or "90 max". Other text has no side."""
+    if (found := _BOUND.fullmatch(text)) and (sign := found[1].strip() or found[3]):
+        for side, signs in _SIDES.items():
+            if (sign in signs or meanings(sign) == {side}) and not (found[1] and found[3]):
+                return side, found[2]
+    return "", text
 
 
 def _in_hours(heading: Heading) -> bool:

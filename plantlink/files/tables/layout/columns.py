@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, letters, listed
 from plantlink.files.tables.language.headings import (
@@ -17,7 +18,7 @@ from plantlink.files.tables.language.headings import (
 )
 from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.times import is_window, unit_shown
-from plantlink.files.tables.language.vocabulary import meanings, rate_in, words
+from plantlink.files.tables.language.vocabulary import LENGTHS, meanings, rate_in, words
 
 STEP_KEYS = (*SOAK, "move")
 
@@ -72,6 +73,10 @@ def assign_columns(table: Table, headings: dict[int, Heading], findings: Finding
     steps = list(table.cells("step"))
     if table.columns.keys().isdisjoint(NAMING) and steps and not any(map(looks_numeric, steps)):
         table.columns["name"] = table.columns.pop("step")  # "Process step" over Rinse and so on
+    if sorted(map(list, recipes.values())) == [["max"], ["min"]] and "max" in recipes.get("", ()):
+        # Beside a plain max, the only min needs no known words: "Min strike time (s)".
+        columns = {key: column for own in recipes.values() for key, column in own.items()}
+        recipes = {"": columns} if found[columns["min"]].timed else recipes
     for label in _not_recipes(recipes, found, table):
         found |= dict.fromkeys(recipes.pop(label).values(), Heading("suspect"))
     soak = [column for columns in recipes.values() for column in columns.values()]
@@ -92,6 +97,11 @@ def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Head
     heading, cells = headings.get(column, Heading()), table.column(column)
     if heading.given:
         return heading
+    keys = [other.key for other in headings.values()]
+    if heading.key == "station" and keys.count("station") > 1 and all(map(looks_numeric, cells)):
+        return heading._replace(key="number")  # "Station" beside "Bath"
+    if "position" not in keys and _is_distance(heading) and _rises_from_zero(cells):
+        return heading._replace(key="position")
     if heading.key in ("", "unit"):
         units = (is_unit(cell.text) or "celsius" in words(cell.text) for cell in cells)
         is_code = column in headings and all(len(cell.text) < 2 for cell in cells)  # S, M or H
@@ -113,6 +123,18 @@ def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Head
     if heading.doubt and any(h.key == "min" and not h.doubt for h in headings.values()):
         return heading._replace(key="time", unit="min", doubt="")
     return heading
+
+
+def _is_distance(heading: Heading) -> bool:
+    """A length under a heading that names nothing but the place, such as "Distance (m)"."""
+    return heading.unit in LENGTHS and heading.senses <= {"?", "from", "loaded", "position"}
+
+
+def _rises_from_zero(cells: list[Cell]) -> bool:
+    """Gaps between neighbours and sizes of tanks do not, so these are positions."""
+    texts = (cell.text.replace(",", ".") for cell in cells)
+    values = [float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else -1 for text in texts]
+    return len(values) > 3 and values[0] == 0 and all(a < b for a, b in pairwise(values))
 
 
 def _not_recipes(
@@ -161,8 +183,11 @@ def _account_for_the_rest(
     for column, heading in found.items():
         cells, is_headed = table.column(column), column in sheet.headings
         before = max((c for c in sheet.headings if c < column), default=0)
-        if heading.key in ("min", "max") and not heading.timed and not heading.given:
-            # Apart from a column of times, a bare Min or Max may be that of anything.
+        is_timed = heading.timed and (
+            heading.unit or "t" not in words(sheet.headings.get(column, ""))
+        )
+        if heading.key in ("min", "max") and not is_timed and not heading.given:
+            # Apart from a column of times, a bare Min or "T max" may be that of anything.
             is_odd = "time" in keys and (abs(keys["time"] - column) > 2 or len(heading.senses) > 1)
         elif heading.key == "suspect":
             is_one = heading.senses <= {"robot", "number"} and len({c.text for c in cells}) == 1
@@ -177,8 +202,7 @@ def _account_for_the_rest(
                 is_pool = "station" in heading.senses and re.match(r"\d+ ?[/+,] ?\d", cell.text)
                 is_odd |= bool(is_pool or unit_shown(cell) or rate_in(cell.text))
         if is_odd:
-            meaning = "lift" if table.kind == "stations" else "max" if soak else "min"
-            meaning = "capacity" if "many" in heading.senses else meaning
+            meaning = _likely_meaning(heading, table, keys)
             cause = (
                 "may hold a time, a limit or a hoist's figure, and is not understood: say what it "
                 f"holds, as in {sheet.option('column', 0, column, meaning)}, or give "
@@ -189,6 +213,17 @@ def _account_for_the_rest(
             unused.append(f"{sheet.headings[column]!r:.40}" if is_headed else letters(column))
     if unused:
         findings.note(sheet.label, f"ignored column{'s' * (len(unused) > 1)} {listed(unused)}")
+
+
+def _likely_meaning(heading: Heading, table: Table, soak: dict[str, int]) -> str:
+    if _is_distance(heading) and "position" not in table.columns:
+        return "position"
+    if "many" in heading.senses:
+        return "capacity"
+    if table.kind == "stations":
+        return "lift"
+    named = (key for key in ("drip", "lift", "min", "max") if key in heading.senses)
+    return next(named, "max" if soak else "min")
 
 
 def _missing(table: Table, recipes: dict[str, dict[str, int]]) -> list[str]:

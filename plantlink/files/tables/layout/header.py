@@ -19,6 +19,7 @@ from plantlink.files.tables.language.headings import (
 )
 from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.vocabulary import RATE, meanings, words
+from plantlink.files.tables.layout.margins import split_figures
 
 _ROWS, _COLUMNS = 100, 200  # how far a header is looked for
 _BOUNDS = {"min", "max", "target", "from", "to"}
@@ -141,6 +142,8 @@ def _groups_in(row: Row, below: dict[int, str], *, adjacent: bool) -> tuple[Row,
     In a row with a title or with figures, a cell counts only if it names a quantity.
     """
     first = min(below)
+    if any(len(split_figures(cell)) > 1 for cell in islice(row.values(), _COLUMNS)):
+        return {}, False  # "Drip time: 3 s" heads nothing
     title = next((cell for column, cell in row.items() if column <= first), None)
     if title and len(row) > 1 and read_heading(title.text).key in (*NAMING, "step"):
         title = None

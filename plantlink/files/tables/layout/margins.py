@@ -61,7 +61,7 @@ def read_margins(sheet: Sheet, rows: dict[int, Row], findings: Findings) -> Marg
         if number in taken or not row:
             continue
         below = rows.get(number + 1, {})
-        cells = [part for cell in dict.fromkeys(row.values()) for part in _parts(cell)]
+        cells = [part for cell in dict.fromkeys(row.values()) for part in split_figures(cell)]
         if records := _records(sheet, rows, number):
             found.settings += records
             taken, below = range(number, records[-1].record + 1), rows[records[0].record]
@@ -81,8 +81,8 @@ def read_margins(sheet: Sheet, rows: dict[int, Row], findings: Findings) -> Marg
             if has_number and could_change_a_time(text, unit, has_figure=bool(figures)):
                 option = sheet.option("ignore", number, 0 if beside else label.column)
                 cause = (
-                    f"{text!r:.60} may change a time, and is not understood: label it as the "
-                    f"manual does or, if it does not matter, give {option}"
+                    f"{text!r:.60} may change a time, and is not understood: give it a label such "
+                    f"as Lift time or Speed or, if it does not matter, give {option}"
                 )
                 findings.fault(sheet.at(label), cause)
             elif beside and figures and not looks_numeric(label):
@@ -99,7 +99,7 @@ def _is_figure_label(text: str) -> bool:
     return setting_key(text) not in ("", *NAMES)
 
 
-def _parts(cell: Cell) -> list[Cell]:
+def split_figures(cell: Cell) -> list[Cell]:
     """ "Lift 8 s, lower 6 s" as four cells."""
     parts: list[str] = []
     texts = re.split(r" ?(?:[;|\uff0c\uff1b]|,(?= \D)) ?", cell.text[:300])

@@ -10,6 +10,7 @@ from plantlink.files.encoding import decode
 from plantlink.files.tables.cells.delimited import read_csv, split_again
 from plantlink.files.tables.cells.sheet import Findings, Sheet, letters, listed
 from plantlink.files.tables.cells.xlsx import Workbook
+from plantlink.files.tables.language.headings import SOAK, Heading
 from plantlink.files.tables.language.vocabulary import MEANINGS, meanings, words
 from plantlink.files.tables.layout.header import find_headers
 from plantlink.files.tables.travel import is_travel
@@ -99,11 +100,13 @@ def _assign(
             unreadable.extend(error.faults)
             return ""
         headers = find_headers(sheet, "", findings) if sheet.rows else []
+        if "other" in meanings(title):  # "Zinc 8 µm" is a recipe, and "Chemistry" is none
+            headers = [h for h in headers if any(map(_is_soak_time, h.headings.values()))]
         return min((h.kind for h in headers if h.kind), default="travel" * is_travel(sheet))
 
     named = {kind: [title for title in titles if _kind_by_title(title) == kind] for kind in _TITLES}
-    others = [t for t in titles[:_MOST_SHEETS] if t not in named["route"] + named["travel"]]
-    others = [title for title in others if title != HELP_SHEET and "other" not in meanings(title)]
+    known = (*named["route"], *named["travel"], HELP_SHEET)
+    others = [title for title in titles[:_MOST_SHEETS] if title not in known]
     if plain := [title for title in named["route"] if len(words(title)) == 1]:
         others = others if not named["stations"] else []
         named["route"] = [t for t in named["route"] if content(t) == "route"] or plain
@@ -133,6 +136,10 @@ def _assign(
                 f"each out as in --ignore {found[-1]!r:.40}"
             )
     return named
+
+
+def _is_soak_time(heading: Heading) -> bool:
+    return heading.key in SOAK and heading.timed
 
 
 def _kind_by_title(title: str) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from plantlink.errors import Fault, InputError
 from plantlink.files.limits import LINE_LIMITS, MOST_TABLES
-from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, listed
+from plantlink.files.tables.cells.sheet import DASHES, DATE, Cell, Findings, Row, Sheet, listed
 from plantlink.files.tables.language.headings import NAMING, QUANTITIES, TIMES, is_unit
 from plantlink.files.tables.language.labels import NAMES, is_total, setting_key, stated_units
 from plantlink.files.tables.language.numbers import looks_numeric
@@ -19,6 +19,8 @@ from plantlink.files.tables.layout.margins import Margins, read_margins
 from plantlink.model.parts import MOST_STATIONS
 
 _END = 2**31  # past every row and column
+_FIGURE = re.compile(r"(?!\d+([-./])\d+\1\d+$)\W*\d")  # but no date
+_NOTICE = re.compile(r"[:\uff1a\u3002]$|(?:\S+ ){3}\S+[.!]$")  # a field to fill in, or a sentence
 
 
 class Layout(NamedTuple):
@@ -44,7 +46,7 @@ def lay_out(sheet: Sheet, kind: str, findings: Findings) -> list[Layout]:
         for at in [at for at, row in body.items() if _says_nothing(row)]:
             taken |= {(cell.row, cell.column) for cell in body.pop(at).values()}
         own_kind = "stations" if header.kind == "stations" and len(headers) > 1 else kind
-        rows = _data_rows(header, body, is_last=end == _END)
+        rows = _data_rows(header, _without_footer(header, body), is_last=end == _END)
         table = Table(replace(sheet, headings=header.texts), own_kind, header.own[-1], rows)
         _check_field_counts(table, header, findings)
         taken |= {(cell.row, cell.column) for cell in _cells_of(table, header)}
@@ -107,6 +109,20 @@ def _says_nothing(row: Row) -> bool:
         return False
     is_rule = all(cell.text in DASHES or cell.text[:3] == "```" for cell in row.values())
     return is_rule or is_total(row[min(row)].text)
+
+
+def _without_footer(header: Header, body: dict[int, Row]) -> dict[int, Row]:
+    """Signatures, revisions and notices after an empty row, with no step's figure from there on."""
+    columns = {c for c, heading in header.headings.items() if heading.key in QUANTITIES}
+    end = _END
+    for at, row in reversed(body.items()):
+        texts = [row[column].text for column in row.keys() & columns if row[column].value != DATE]
+        if any(not text or _FIGURE.match(text) for text in texts):
+            break
+        first = row[min(row)].text
+        is_notice = "remark" in meanings(first) or _NOTICE.search(first)
+        end = at if is_notice and at - 1 not in body and at > next(iter(body)) else end
+    return {at: row for at, row in body.items() if at < end}
 
 
 def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[int, Row]:
