@@ -4,8 +4,9 @@ import json
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from plantlink.errors import Fault, InputError
@@ -18,7 +19,6 @@ _STRING_OR_COMMENT = re.compile(r"""#.*|"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?""")
 _LONG_KEY = re.compile(r"\.(?:[\w \t-]*+\.){32}")  # tomllib takes quadratic time over these
 _TOML_PLACE = re.compile(r"(.*) \(at (line (\d+), column \d+|end of document)\)", re.DOTALL)
 _TOO_DEEP = "lists or tables are nested too deeply"
-_TOO_LONG = "a number has too many digits"
 _MOST_KEYS = 50_000
 _HINTS = {
     "[\xa0\u202f]": "retype its spaces, since one is a non-breaking space",
@@ -46,22 +46,20 @@ def read_toml(path: AnyPath) -> dict[str, Any]:
 
 
 def parse_toml(data: bytes, notify: Notify = ignore, encoding: str | None = None) -> dict[str, Any]:
-    text = _bounded_text(data, notify, encoding)
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(_toml_fault(str(error), text)) from None
-    except RecursionError:
-        raise InputError(_TOO_DEEP) from None
-    except ValueError:
-        raise InputError(_TOO_LONG) from None
+    return dict(_parsed(tomllib.loads, _bounded_text(data, notify, encoding)))
 
 
 def parse_json(data: bytes, notify: Notify = ignore, encoding: str | None = None) -> Any:
     """NaN and Infinity pass, so that the model can name the key that holds them."""
-    text = _bounded_text(data, notify, encoding)
+    loads = partial(json.loads, object_pairs_hook=_without_repeats)
+    return _parsed(loads, _bounded_text(data, notify, encoding))
+
+
+def _parsed(loads: Callable[[str], Any], text: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_toml_fault(str(error), text)) from None
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(Fault(place, f"not valid JSON: {error.msg}")) from None
@@ -70,7 +68,7 @@ def parse_json(data: bytes, notify: Notify = ignore, encoding: str | None = None
     except InputError:
         raise
     except ValueError:
-        raise InputError(_TOO_LONG) from None
+        raise InputError("a number has too many digits") from None
 
 
 def json_bytes(document: object) -> bytes:

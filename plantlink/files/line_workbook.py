@@ -24,10 +24,8 @@ def line_workbook(line: Line, *, help_text: str = "") -> bytes:
     sheets: dict[str, Rows] = {}
     for number, recipe in enumerate(line.recipes, 1):
         title = f"Recipe {recipe.name}"
-        is_plain = re.fullmatch(r"[^\W\d]\w{0,20}", recipe.name) and meanings(title) <= {
-            "route",
-            "to",
-        }
+        is_word = re.fullmatch(r"[^\W\d]\w{0,20}", recipe.name)
+        is_plain = is_word and meanings(title) <= {"route", "to"}
         if not is_plain or title.lower() in map(str.lower, sheets):
             title = f"Recipe {number}"
         head: Rows = [["Recipe name", _name(recipe.name)], ["Parts per cycle", recipe.parts], []]
@@ -59,12 +57,8 @@ def _route(recipe: Recipe, is_plant: bool) -> Rows:
 
 
 def _stations(line: Line, is_plant: bool) -> Rows:
-    rows: list[list[_Cell]] = [
-        [
-            *("Station", "Position", "Lift (s)", "Lower (s)", "Capacity", "Available"),
-            *("Rail", "Across", "Exit rail", "Exit position", "Crossing (s)"),
-        ]
-    ]
+    header: list[_Cell] = ["Station", "Position", "Lift (s)", "Lower (s)", "Capacity", "Available"]
+    rows = [[*header, "Rail", "Across", "Exit rail", "Exit position", "Crossing (s)"]]
     for it in line.stations:
         shuttle = (_name(it.exit.rail), _exact(it.exit.position)) if it.exit else (None, None)
         rows.append(
@@ -78,12 +72,8 @@ def _stations(line: Line, is_plant: bool) -> Rows:
 
 
 def _robots(line: Line) -> Rows:
-    rows: list[list[_Cell]] = [
-        [
-            *("Robot name", "Speed", "Loaded speed", "Acceleration", "Delay (s)", "Rail"),
-            *("Range from", "Range to", "Across speed"),
-        ]
-    ]
+    header: list[_Cell] = ["Robot name", "Speed", "Loaded speed", "Acceleration", "Delay (s)"]
+    rows = [[*header, "Rail", "Range from", "Range to", "Across speed"]]
     for it in line.robots:
         rates = map(_exact, (it.speed, it.loaded_speed, it.acceleration))
         reach = map(_exact, (*(it.range or (None, None)), it.across_speed))

@@ -118,9 +118,8 @@ class _Reading:
             self._take_stations(document["stations"])
         for table in (it for layout in layouts for it in layout.tables if it.kind == "stations"):
             read_stations(table, stations)
-        self.recipes = recipes = self._read_routes(
-            [it for it in layouts if it.tables[-1].kind == "route"]
-        )
+        routes = [layout for layout in layouts if layout.tables[-1].kind == "route"]
+        self.recipes = recipes = self._read_routes(routes)
         if "route" in sources and not recipes:
             raise InputError(Fault(layouts[-1].sheet.label, "a route needs at least two steps"))
         self.settings = Settings(statements, stations.length_unit, findings)
@@ -202,7 +201,8 @@ class _Reading:
             case ("stations", int(index), key, *_):
                 places = self.stations.entries[index].places
                 if key == "position" and key not in places:
-                    return Fault("", "the line needs a column Position, or a table of travel times")
+                    cause = "the line needs a column Position, or a table of travel times"
+                    return Fault("", f"{cause}; name one as in --column B=position")
                 place = places.get("exit_rail" if key == "exit" else str(key), places["name"])
                 cause = cause.replace("travel.empty matrix", "table of travel times")
             case ("robots", int(index), *rest) if robots:

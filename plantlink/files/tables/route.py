@@ -2,10 +2,9 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.tables.cells.sheet import Cell, Sheet
+from plantlink.files.tables.cells.sheet import Cell, Traced
 from plantlink.files.tables.language.headings import Heading
 from plantlink.files.tables.language.vocabulary import meanings
 from plantlink.files.tables.recipes import At, station_of
@@ -14,6 +13,7 @@ from plantlink.files.tables.stations import STATION_KEYS, Entry, Stations, in_ra
 from plantlink.model.parts import MOST_STEPS
 
 _LISTED = re.compile(r"(\D+?) ?\(?((\d{1,9}) ?[-/+&,\u2013、] ?(\d{1,9})(?: ?[/+&,、] ?\d+)*)\)?")
+_NUMBERS = re.compile(r"\d+(?:(?:\W{1,5}|\W[a-zà]{1,4}\W)\d+)+")
 _POOL_OR_STEPS = (
     "may be another tank for the step above, or a step of its own: add a column Step, in which "
     "the tanks of a pool share a number, and unmerge the times of separate steps"
@@ -21,13 +21,9 @@ _POOL_OR_STEPS = (
 
 
 @dataclass
-class StepEntry:
-    """A step as the table gives it. `places` has the cell of each key, filled or not."""
-
+class StepEntry(Traced):
     row: int
-    places: dict[str, str]
     pool: dict[Entry, None] = field(default_factory=dict)  # an ordered set
-    values: dict[str, Any] = field(default_factory=dict)
 
 
 def read_route(recipe: list[At], stations: Stations, *, defines_stations: bool) -> list[StepEntry]:
@@ -51,7 +47,7 @@ def read_route(recipe: list[At], stations: Stations, *, defines_stations: bool) 
                 raise InputError(Fault(table.sheet.place(row), cause))
             places = {key: table.place(row, key) for key in ("time", "min", "max", "move")}
             places["min"] = places["min" if "min" in table.columns else "time"]
-            steps[number] = StepEntry(row, places | {"station": table.place(row, naming)})
+            steps[number] = StepEntry(row, places=places | {"station": table.place(row, naming)})
         _extend(steps[previous := number], pool, rows, row, naming)
     label = recipe[0][0].table.sheet.label
     if sorted(steps) != list(range(len(steps))) and not findings.faults:
@@ -110,13 +106,11 @@ def _step_number(rows: Rows, row: int, previous: float) -> float:
     table, findings = rows.table, rows.findings
     if "step" not in table.columns:
         return previous + 1
-    if not (cell := table.cell(row, "step")):
-        findings.fault(
-            table.place(row, "step"), "needs a step number; the rows of a pool share one"
-        )
-        return previous + 1e-6
-    with findings.checking(table.sheet, cell):
-        number, rest = rows.numbers.read(cell)
+    cell = table.cell(row, "step")
+    with findings.checking(table.sheet, cell or Cell(row, table.columns["step"], "")):
+        if not cell:
+            raise ValueError("needs a step number; the rows of a pool share one")
+        number, rest = rows.times.read(cell)
         if rest:
             raise ValueError(f"{cell.text!r:.60} is not a step number; a pool's rows share one")
         if number < previous and "step" not in table.headings:
@@ -133,16 +127,13 @@ def _extend(step: StepEntry, pool: list[Entry], rows: Rows, row: int, naming: st
         cause = "the step names this station twice: give a repeated dip a step number of its own"
         rows.findings.fault(table.place(row, naming), cause)
     step.pool |= dict.fromkeys(pool)
-    moves = {key: (v, table.place(row, key)) for key, v in rows.values(row, ["move"]).items()}
-    for key, (value, place) in {**rows.window(row), **moves}.items():
-        if key not in step.values:
-            step.values[key], step.places[key] = value, place
-        elif step.values[key] != value:
-            cause = (
-                f"differs from {step.places[key]}: rows with one step number are a pool, "
-                f"which has one {key}"
-            )
-            rows.findings.fault(place, cause)
+    given = rows.window(row)
+    for key, seconds in rows.values(row, ["move"]).items():
+        given.take(key, seconds, table.place(row, key))
+    for key, place in given.places.items():
+        if not step.take(key, given.values[key], place):
+            cause = f"rows with one step number are a pool, which has one {key}"
+            rows.findings.fault(place, f"differs from {step.places[key]}: {cause}")
 
 
 def _references(rows: Rows, row: int) -> tuple[str, str, str]:
@@ -167,9 +158,7 @@ def _define(rows: Rows, row: int, head: int, stations: Stations) -> list[Entry]:
     place = table.place(row, "first" if first else "number" if number else "name")
     name = rows.name(row, "name") or rows.name(head, "name")
     if not (first or number or table.headings.get("name", Heading()).given):
-        number, name = _numbers_in_name(
-            rows.text(row, "name"), name, table.sheet, table.columns.get("name", 0)
-        )
+        number, name = _numbers_in_name(rows, row, name)
     if not first and not number:
         known = next((it for it in stations.named(name) if it.places["name"] == place), None)
         if not known and (head == row or name != rows.name(head, "name")):
@@ -182,11 +171,10 @@ def _define(rows: Rows, row: int, head: int, stations: Stations) -> list[Entry]:
     return [stations.numbered(each) or stations.add(each, name, place) for each in numbers]
 
 
-def _numbers_in_name(text: str, name: str, sheet: Sheet, column: int) -> tuple[str, str]:
+def _numbers_in_name(rows: Rows, row: int, name: str) -> tuple[str, str]:
     """The numbers and the name of "5/6" or "Tank 5/6". "Rinse 1/2" may be one tank or two."""
-    if re.fullmatch(r"\d+(?:(?:\W{1,5}|\W[a-zà]{1,4}\W)\d+)+", text) and "." not in text.replace(
-        "..", ""
-    ):
+    text, table = rows.text(row, "name"), rows.table
+    if _NUMBERS.fullmatch(text) and "." not in text.replace("..", ""):
         return text, ""
     found = _LISTED.fullmatch(text)
     if found and not 0 < int(found[4]) - int(found[3]) < 4:  # such as Sn/Pb 60/40
@@ -196,6 +184,6 @@ def _numbers_in_name(text: str, name: str, sheet: Sheet, column: int) -> tuple[s
     if not found or (meanings(found[1]) != {"station"} and len(found[1]) > 1):
         raise ValueError(
             f"{text!r:.60} may be several tanks: put their numbers in a column Tank no. or, "
-            f"if it is one, give {sheet.option('column', 0, column, 'name')}"
+            f"if it is one, give {table.sheet.option('column', 0, table.columns['name'], 'name')}"
         )
     return found[2], found[1]

@@ -4,15 +4,13 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 
-from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings
+from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Traced
 from plantlink.files.tables.language.headings import PLACES, QUANTITIES, SOAK
-from plantlink.files.tables.language.numbers import Numbers
 from plantlink.files.tables.language.times import Times, unit_shown
 from plantlink.files.tables.language.vocabulary import ANSWERS, LENGTHS, MEANINGS, SECONDS, folded
 from plantlink.files.tables.layout.columns import Table
+from plantlink.model.document import Document
 
-Window = dict[str, tuple[float | None, str]]  # min, max and target, each with its cell
-Value = float | str | bool
 _NAMING = ("number", "station", "name", "first", "last")
 
 
@@ -21,8 +19,7 @@ class Rows:
 
     def __init__(self, table: Table, findings: Findings) -> None:
         self.table, self.findings = table, findings
-        self.numbers = Numbers(table.sheet, table.cells(*QUANTITIES), findings)
-        self._times = Times(self.numbers)
+        self.times = Times(table.sheet, table.cells(*QUANTITIES), findings)
 
     def __iter__(self) -> Iterator[int]:
         table = self.table
@@ -54,31 +51,27 @@ class Rows:
         cells = {key: self.table.cell(row, key) for key in SOAK}
         return {key: cell for key, cell in cells.items() if cell and cell.text not in DASHES}
 
-    def window(self, row: int) -> Window:
-        """No maximum is None."""
-        table, cells = self.table, self.soak_cells(row)
-        found: Window = {}
+    def window(self, row: int) -> Traced:
+        """The min, max and target. No maximum is None."""
+        table, cells, found = self.table, self.soak_cells(row), Traced()
         for key, cell in cells.items():
-            if key == "max" and ANSWERS.get(folded(cell.text)) == "unlimited":
-                found[key] = None, table.place(row, key)
-                continue
             with self.findings.checking(table.sheet, cell):
                 role = key if key != "time" else "target" if "min" in cells else "min"
-                for each, seconds in self._times.window(cell, table.headings[key], role).items():
-                    if found.setdefault(each, (seconds, table.place(row, key)))[0] != seconds:
-                        raise ValueError(f"gives another {each} than {found[each][1]}")
-        if "target" in found and "min" not in cells and "time" not in cells:
-            found["min"] = found["target"] if "min" in table.columns else found.pop("target")
+                for each, seconds in self.times.window(cell, table.headings[key], role).items():
+                    if not found.take(each, seconds, table.place(row, key)):
+                        raise ValueError(f"gives another {each} than {found.places[each]}")
+        if "target" in found.values and "min" not in cells and "time" not in cells:
+            found.take("min", found.values["target"], found.places["target"])
+            if "min" not in table.columns:
+                del found.values["target"], found.places["target"]
         self._check_mixed_units(cells, found)
         if row not in (next(iter(table.rows)), next(reversed(table.rows))):
             self._check_hidden(row)
         return found
 
-    def values(
-        self, row: int, keys: list[str], share: tuple[int, int] = (0, 1)
-    ) -> dict[str, Value]:
+    def values(self, row: int, keys: list[str], share: tuple[int, int] = (0, 1)) -> Document:
         """The row's filled cells. Of a pool's positions in a cell, `share` is which of how many."""
-        values: dict[str, Value] = {}
+        values: Document = {}
         for key in keys:
             if (cell := self.table.cell(row, key)) and cell.text not in DASHES:
                 parts = re.split(r" ?(?<![eE])[/;+&、] ?|, |(?<=\d) ?[-\u2013] ?", cell.text)
@@ -101,7 +94,7 @@ class Rows:
         units = {cell.unit or cell.text.lower().lstrip("0123456789+-.,' ") for cell in cells}
         return {LENGTHS[unit] for unit in units if unit in LENGTHS}
 
-    def _value(self, cell: Cell, key: str) -> Value:
+    def _value(self, cell: Cell, key: str) -> float | str | bool:
         heading = self.table.headings[key]
         if key in ("rail", "exit_rail"):
             return cell.name
@@ -110,8 +103,8 @@ class Rows:
                 raise ValueError(f"expected yes or no, not {cell.text!r:.60}")
             return answer == "yes"
         if key not in (*PLACES, "capacity"):
-            return self._times.read(cell, heading)
-        number, unit = self.numbers.read(cell)
+            return self.times.seconds(cell, heading)
+        number, unit = self.times.read(cell)
         if key == "capacity":
             is_count = not unit or MEANINGS.get(unit) in ("parts", "carriers")
             if not is_count or number % 1 or not 1 <= number <= 1e6:
@@ -119,16 +112,17 @@ class Rows:
             return int(number)
         if not unit and number and len(self._cell_units) > 1 and not heading.unit:
             raise ValueError("has no unit, and the other positions differ in theirs: add one")
-        return self.numbers.length(cell, heading.unit, self.length_unit)
+        return self.times.length(cell, heading.unit, self.length_unit)
 
-    def _check_mixed_units(self, cells: dict[str, Cell], found: Window) -> None:
+    def _check_mixed_units(self, cells: dict[str, Cell], found: Traced) -> None:
         """Beside "5 min", a plain 3 may well be minutes too."""
-        if {"min", "max"} <= cells.keys() & found.keys() and not self.table.headings["min"].unit:
-            (least, place), most = found["min"], found["max"][0] or 0
+        read = cells.keys() & found.values.keys()
+        if {"min", "max"} <= read and not self.table.headings["min"].unit:
+            least, most = found.values["min"], found.values["max"] or 0
             size = SECONDS.get(unit_shown(cells["max"]), 1)
             if least and not unit_shown(cells["min"]) and least < least * size <= most:
                 cause = f"{least:g} has no unit, but the max has: add one, or give --time-unit"
-                self.findings.fault(place, cause)
+                self.findings.fault(found.places["min"], cause)
 
     def _check_hidden(self, row: int) -> None:
         table = self.table

@@ -1,10 +1,9 @@
 """The line's and the robots' values, from the labelled figures of all its sheets."""
 
 import re
-from dataclasses import dataclass, field
 from typing import Any
 
-from plantlink.files.tables.cells.sheet import DASHES, Findings
+from plantlink.files.tables.cells.sheet import DASHES, Findings, Traced
 from plantlink.files.tables.language.headings import HANDLING, Heading, read_heading
 from plantlink.files.tables.language.labels import NAMES
 from plantlink.files.tables.language.numbers import Numbers, plain_text
@@ -19,19 +18,11 @@ _OF_THE_LINE = ("line", "format", "clearance", "carriers", *HANDLING)
 _FASTEST = 5000  # mm/s; a plain number above it is in another unit, such as m/min
 
 
-@dataclass
-class Values:
-    """Those of the line or of one robot, with the cell of each."""
-
-    values: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
-
-
 class Settings:
     def __init__(self, statements: list[Statement], length_unit: str, findings: Findings) -> None:
         self._statements, self._length_unit, self._findings = statements, length_unit, findings
-        self.line = Values()
-        self.robots: list[Values] = []
+        self.line = Traced()
+        self.robots: list[Traced] = []
 
     def read(self, settings: list[Setting]) -> None:
         """A value may be repeated, as above each recipe, but it must not differ."""
@@ -39,7 +30,7 @@ class Settings:
         rows = {(it.sheet.label, it.record) for it in settings if it.key not in _OF_THE_LINE}
         tables = [label for label, record in rows if record]
         several = sorted(row for row in rows if row[1] and tables.count(row[0]) > 1)
-        robots = {row: Values() for row in several} or ({("", 0): Values()} if rows else {})
+        robots = {row: Traced() for row in several} or ({("", 0): Traced()} if rows else {})
         for setting in settings:
             key, place = setting.key, setting.sheet.at(setting.value)
             if key == "label":
@@ -51,11 +42,10 @@ class Settings:
             if (value := self.value(setting, settings)) is None:
                 continue
             for owner in owners:
-                if owner.values.setdefault(key, value) != value:
+                if not owner.take(key, value, place):
                     cause = f"differs from {owner.places[key]}: make them agree, or give "
                     option = setting.sheet.option("ignore", setting.value.row)
                     self._findings.fault(place, cause + option)
-                owner.places.setdefault(key, place)
         self.robots = [robot for robot in robots.values() if robot.values]
         for robot in self.robots:
             if ends := [robot.values.pop(end) for end in ("low", "high") if end in robot.values]:
@@ -80,7 +70,7 @@ class Settings:
     def value(self, setting: Setting, others: list[Setting]) -> Any:
         """None for one that is at fault."""
         key, sheet, cell = setting.key, setting.sheet, setting.value
-        numbers = Numbers(sheet, (it.value for it in others if it.sheet is sheet), self._findings)
+        numbers = Times(sheet, (it.value for it in others if it.sheet is sheet), self._findings)
         with self._findings.checking(sheet, cell):
             if key in NAMES:
                 return cell.name
@@ -100,15 +90,14 @@ class Settings:
                 option = sheet.option("ignore", cell.row)
                 raise ValueError(f"may be a length or minutes: write s or min, or give {option}")
             doubt = heading.doubt or sheet.doubt
-            return Times(numbers).read(cell, heading._replace(doubt=doubt and f"{doubt}: add one"))
+            return numbers.seconds(cell, heading._replace(doubt=doubt and f"{doubt}: add one"))
         return None
 
     def _rate(self, setting: Setting, numbers: Numbers) -> float:
         """A speed or acceleration in the positions' unit and seconds."""
         cell, key, length_unit = setting.value, setting.key, self._length_unit
-        if isinstance(cell.value, str) and (
-            found := re.fullmatch(r"([\d.,' ]*\d) ?([^\d\s.,e].*)", plain_text(cell))
-        ):
+        text = plain_text(cell) if isinstance(cell.value, str) else ""
+        if found := re.fullmatch(r"([\d.,' ]*\d) ?([^\d\s.,e].*)", text):
             cell = cell._replace(value=found[1], unit=found[2])
         number, unit = numbers.read(cell)
         label, power = setting.label.text, 2 if key == "acceleration" else 1

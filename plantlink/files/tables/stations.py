@@ -2,11 +2,11 @@
 
 import difflib
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.tables.cells.sheet import Findings
+from plantlink.files.tables.cells.sheet import Findings, Traced
 from plantlink.files.tables.language.headings import HANDLING, PLACES
 from plantlink.files.tables.layout.columns import Table
 from plantlink.files.tables.rows import Rows
@@ -23,13 +23,9 @@ _SEPARATORS = re.compile(
 
 
 @dataclass(eq=False)
-class Entry:
-    """A station as the tables give it. `places` has the cell of each key, filled or not."""
-
+class Entry(Traced):
     number: str
     name: str
-    values: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
 
 
 class Stations:
@@ -113,9 +109,7 @@ class Stations:
             values = rows.values(row, keys, (index, len(pool)))
             for key in keys:
                 entry.places.setdefault(key, place := table.place(row, key))
-                if key in values and key not in entry.values:
-                    entry.values[key], entry.places[key] = values[key], place
-                elif key in values and entry.values[key] != values[key]:
+                if key in values and not entry.take(key, values[key], place):
                     cause = (
                         f"{entry.name or entry.number!r} already has the {key} "
                         f"{entry.values[key]} from {entry.places[key]}: make them agree or, if "
@@ -195,14 +189,9 @@ def settle_naming(table: Table) -> None:
         columns["number"] = station
     elif station:
         label = station
-    if (
-        count
-        and "number" not in columns
-        and (table.kind == "stations" or is_pooled or not (label or "first" in columns))
-    ):
-        columns["number"] = count
-    elif count:
-        columns.setdefault("step", count)
+    counts_tanks = table.kind == "stations" or is_pooled or not (label or "first" in columns)
+    if count:
+        columns.setdefault("number" if counts_tanks and "number" not in columns else "step", count)
     if label:
         columns["name"] = label
 

@@ -46,11 +46,9 @@ def _column(table: Table, key: str, length_unit: str) -> str:
     column, role = table.columns[key], _ROLES.get(key, key.replace("_", " "))
     if key in TIMES:
         heading, cells = table.headings[key], table.column(column)
-        plain = (
-            f"in {_UNITS[SECONDS[heading.unit]]}" if heading.unit else "in seconds (none is stated)"
-        )
+        plain = _UNITS[SECONDS[heading.unit]] if heading.unit else "seconds (none is stated)"
         with_unit = sum(bool(unit_shown(cell)) for cell in cells)
-        role += ", as each cell says" if with_unit == len(cells) > 0 else f" {plain}"
+        role += ", as each cell says" if with_unit == len(cells) > 0 else f" in {plain}"
         role += ", unless a cell has a unit" * (0 < with_unit < len(cells))
     elif key in PLACES and length_unit:
         role += f" in {length_unit}"

@@ -6,7 +6,7 @@ from itertools import islice
 
 from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, listed
 from plantlink.files.tables.language.headings import Heading, clock_in
-from plantlink.files.tables.language.numbers import Numbers, looks_numeric
+from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.times import Times
 from plantlink.files.tables.language.vocabulary import LENGTHS, MEANINGS, SECONDS, meanings, words
 from plantlink.files.tables.stations import Entry, Stations
@@ -43,7 +43,7 @@ def read_travel(sheet: Sheet, stations: Stations) -> list[list[float]]:
     if not any((b, a) in filled for a, b in filled if a is not b) and len(entries) > 1:
         findings.note(sheet.label, "each trip is given one way, and is taken to be the same back")
         filled |= {(b, a): cell for (a, b), cell in filled.items()}
-    times = Times(Numbers(sheet, filled.values(), findings))
+    times = Times(sheet, filled.values(), findings)
     heading = _heading(sheet, header, stations)
     known: dict[tuple[object, str], float] = {}  # a matrix repeats few values many times
 
@@ -51,7 +51,7 @@ def read_travel(sheet: Sheet, stations: Stations) -> list[list[float]]:
         if cell := filled.get((source, target)):
             if (key := (cell.value, cell.unit)) not in known:
                 with findings.checking(sheet, cell):
-                    known[key] = times.read(cell, heading)
+                    known[key] = times.seconds(cell, heading)
             return known.get(key, 1.0)
         if source is target:
             return 0.0
@@ -66,14 +66,10 @@ def read_travel(sheet: Sheet, stations: Stations) -> list[list[float]]:
 def _listed(sheet: Sheet, stations: Stations) -> tuple[Trips, int] | None:
     """Columns From, To and Time."""
     for header, row in islice(sheet.rows.items(), _TITLE_ROWS):
-        senses = {
-            frozenset(
-                "to" if m == "target" else m for m in meanings(cell.text) - {"station"}
-            ): column
-            for column, cell in islice(row.items(), 20)
-            if not _known(cell, stations)
-        }
-        ends = [senses.get(frozenset([end]), 0) for end in ("from", "to")]
+        cells = (cell for cell in islice(row.values(), 20) if not _known(cell, stations))
+        senses = {frozenset(meanings(cell.text) - {"station"}): cell.column for cell in cells}
+        source, to, target = (senses.get(frozenset([end]), 0) for end in ("from", "to", "target"))
+        ends = [source, to or target]
         timed = [c for sense, c in senses.items() if sense & {"time", "travel", "empty"}]
         if all(ends) and len(timed) == 1:
             return _trips_by_row(sheet, header, [*ends, *timed], stations), header
@@ -111,9 +107,7 @@ def _bare(sheet: Sheet, stations: Stations) -> tuple[Trips, int] | None:
 
 def _labelled(sheet: Sheet, stations: Stations) -> tuple[Trips, int] | None:
     for header, row in islice(sheet.rows.items(), _TITLE_ROWS):
-        targets = {
-            column: entry for column, cell in row.items() if (entry := _known(cell, stations))
-        }
+        targets = {c: entry for c, cell in row.items() if (entry := _known(cell, stations))}
         if len(set(targets.values())) >= min(2, len(stations.entries)) and targets:
             return _trips_by_label(sheet, header, targets, stations), header
     return None
@@ -122,16 +116,14 @@ def _labelled(sheet: Sheet, stations: Stations) -> tuple[Trips, int] | None:
 def _trips_by_label(
     sheet: Sheet, header: int, targets: dict[int, Entry], stations: Stations
 ) -> Trips:
-    row, first = sheet.rows[header], min(targets)
+    row, first, findings = sheet.rows[header], min(targets), stations.findings
     above = {entry: row[column] for column, entry in targets.items()}
     _check_labels(sheet, [row[column] for column in row if column >= first], stations, "column")
     sources: list[tuple[Cell, Row]] = []
     for number, cells in sheet.rows.items():
         labels = [cell for column, cell in cells.items() if column < first]
         if number > header and cells.keys() & targets.keys() and not labels:
-            stations.findings.fault(
-                sheet.place(number), "the row names no station before its times"
-            )
+            findings.fault(sheet.place(number), "the row names no station before its times")
         elif number > header and labels:
             sources.append((next((c for c in labels if _known(c, stations)), labels[0]), cells))
     _check_labels(sheet, [label for label, _ in sources], stations, "row")
@@ -142,7 +134,7 @@ def _trips_by_label(
             for target, heading in above.items():
                 cell = cells.get(heading.column) or Cell(label.row, heading.column, "")
                 trips[source, target] = cell
-    return _oriented(trips, corner[:100], sheet.place(header), stations.findings)
+    return _oriented(trips, corner[:100], sheet.place(header), findings)
 
 
 def _oriented(trips: Trips, corner: str, place: str, findings: Findings) -> Trips:
@@ -179,9 +171,8 @@ def _check_labels(sheet: Sheet, labels: list[Cell], stations: Stations, what: st
         for cell in others:
             _station(sheet, cell, stations)
         findings.fault(sheet.label, f"no {what} for {listed(missing)}")
-    elif others:
-        names = listed([f"{cell.text!r:.40}" for cell in others])
-        findings.note(sheet.label, f"ignored {what}{'s' * (len(others) > 1)} {names}")
+    else:
+        findings.ignored(sheet.label, what, [f"{cell.text!r:.40}" for cell in others])
 
 
 def _heading(sheet: Sheet, header: int, stations: Stations) -> Heading:
@@ -207,18 +198,15 @@ def _known(cell: Cell, stations: Stations) -> Entry | None:
 
 
 def _station(sheet: Sheet, cell: Cell, stations: Stations) -> Entry | None:
-    if entry := _known(cell, stations):
-        return entry
     with stations.findings.checking(sheet, cell):
-        stations.one(cell.name)
+        if entry := stations.one(cell.name):
+            return entry
         raise stations.unknown(cell.name)
     return None
 
 
 def _is_blank(cell: Cell, source: Entry, target: Entry) -> bool:
-    return (
-        cell.value == "" or cell.value in DASHES or (source is target and cell.value in ("x", "X"))
-    )
+    return cell.value in ("", *DASHES) or (source is target and cell.value in ("x", "X"))
 
 
 def _label(entry: Entry) -> str:

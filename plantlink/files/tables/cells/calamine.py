@@ -87,9 +87,8 @@ class CalamineBook:
         if self._is_ods:
             return self._has_failed
         address = re.escape(struct.pack("<HH", row - 1 & 0xFFFF, column - 1 & 0xFFFF))
-        return bool(
-            re.search(rb"(?s)(?:\x06\0[\x16-\xff][\0-\x1f]|\x05\x02\x08\0)" + address, self._raw)
-        )
+        record = rb"(?s)(?:\x06\0[\x16-\xff][\0-\x1f]|\x05\x02\x08\0)"
+        return bool(re.search(record + address, self._raw))
 
 
 def _value(value: object) -> str | float | TimeCell | Unusable:

@@ -8,13 +8,7 @@ from contextlib import suppress
 from itertools import islice
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.limits import (
-    MOST_CELLS,
-    MOST_ROWS,
-    MOST_TEXT_LINES,
-    TOO_MANY_CELLS,
-    TOO_MANY_ROWS,
-)
+from plantlink.files import limits
 from plantlink.files.tables.cells.sheet import Cell, Sheet, text_value
 from plantlink.files.tables.language.headings import NO_KEYS, read_heading
 
@@ -24,8 +18,8 @@ _END = "\0"  # decoded text never holds it
 
 def read_csv(text: str, label: str) -> Sheet:
     """Rows are numbered as a text editor numbers its lines."""
-    if text.count("\n") > MOST_TEXT_LINES:
-        raise InputError(TOO_MANY_ROWS)
+    if text.count("\n") > limits.MOST_TEXT_LINES:
+        raise InputError(limits.TOO_MANY_ROWS)
     if declared := _DECLARED.match(text):
         delimiter = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -34,8 +28,8 @@ def read_csv(text: str, label: str) -> Sheet:
         delimiter = max("\t;,|", key=lambda candidate: _fit(sample, candidate))
     sheet, cells = Sheet(label), 0
     for number, fields in _records(text, delimiter):
-        if (cells := cells + len(fields) - fields.count("")) > MOST_CELLS:
-            raise InputError(TOO_MANY_CELLS)
+        if (cells := cells + len(fields) - fields.count("")) > limits.MOST_CELLS:
+            raise InputError(limits.TOO_MANY_CELLS)
         row = {
             column: Cell(number, column, value)
             for column, field in enumerate(fields, 1)
@@ -43,8 +37,8 @@ def read_csv(text: str, label: str) -> Sheet:
         }
         if row:
             sheet.rows[number] = row
-            if len(sheet.rows) > MOST_ROWS:
-                raise InputError(TOO_MANY_ROWS)
+            if len(sheet.rows) > limits.MOST_ROWS:
+                raise InputError(limits.TOO_MANY_ROWS)
             if delimiter == ",":
                 sheet.comma_fields[number] = len(fields)
     return sheet
@@ -52,15 +46,11 @@ def read_csv(text: str, label: str) -> Sheet:
 
 def split_again(sheet: Sheet) -> Sheet | None:
     """Mend a sheet made by opening a file with semicolons as if commas separated its fields."""
-    for row in islice(sheet.rows.values(), 20):
-        if len(row) == 1 and _fit(next(iter(row.values())).text, ";")[0]:
-            break
-    else:
-        return None
     rows = sheet.rows.values()
-    if max(sheet.rows) > MOST_ROWS or any(
-        type(c.value) is not str for r in rows for c in r.values()
-    ):
+    if not any(len(row) == 1 and _fit(row[min(row)].text, ";")[0] for row in islice(rows, 20)):
+        return None
+    is_text = all(isinstance(cell.value, str) for row in rows for cell in row.values())
+    if max(sheet.rows) > limits.MOST_ROWS or not is_text:
         return None  # a number may have lost the zero of "1,05"
     lines = [""] * max(sheet.rows)
     for number, row in sheet.rows.items():
@@ -91,9 +81,7 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int]:
     rows: list[list[str]] = []
     with suppress(InputError):
         rows.extend(fields[:600] for _, fields in islice(_records(sample, delimiter), 50))
-    headings = max(
-        (len({read_heading(f).key for f in row if f[:1].isalpha()} - NO_KEYS) for row in rows),
-        default=0,
-    )
+    keys = ({read_heading(f).key for f in row if f[:1].isalpha()} - NO_KEYS for row in rows)
+    headings = max(map(len, keys), default=0)
     whole = sum(bool(f) and ";" not in f and "\t" not in f for row in rows for f in row)
     return headings if headings > 1 else 0, whole

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from plantlink.errors import Fault, InputError
 from plantlink.files.limits import MOST_CELLS, MOST_FAULTS
@@ -93,6 +93,20 @@ class Sheet:
         return f"--{name} {text}" if re.fullmatch(r"[\w=]+", text) else f"--{name} '{text}'"
 
 
+@dataclass(eq=False, kw_only=True)
+class Traced:
+    """The values of a station, a step or a robot. `places` has each key's cell, filled or not."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+
+    def take(self, key: str, value: object, place: str) -> bool:
+        """The first value holds. False if this one differs from it."""
+        if key not in self.values:
+            self.values[key], self.places[key] = value, place
+        return bool(self.values[key] == value)
+
+
 class TooManyFaultsError(Exception):
     """Reading on would only take time."""
 
@@ -122,6 +136,10 @@ class Findings:
         if (kind or place + text) not in self._noted:
             self._noted.add(kind or place + text)
             self.options.notify(str(Fault(place, text)))
+
+    def ignored(self, place: str, what: str, names: list[str]) -> None:
+        if names:
+            self.note(place, f"ignored {what}{'s' * (len(names) > 1)} {listed(names)}")
 
     def ignores(self, name: str) -> bool:
         """Whether the user has asked to leave out what goes by a name."""

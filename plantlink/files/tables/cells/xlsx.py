@@ -20,15 +20,7 @@ from functools import cache, cached_property
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from plantlink.errors import InputError
-from plantlink.files.limits import (
-    MOST_CELLS,
-    MOST_ELEMENTS,
-    MOST_ROWS,
-    MOST_UNPACKED_BYTES,
-    TOO_MANY_CELLS,
-    TOO_MANY_ROWS,
-    megabytes,
-)
+from plantlink.files import limits
 from plantlink.files.tables.cells.sheet import (
     DATE,
     Cell,
@@ -67,7 +59,7 @@ class Workbook:
 
     def __init__(self, data: bytes, findings: Findings) -> None:
         self._findings = findings
-        self._cells_left, self._bytes_left = MOST_CELLS, MOST_UNPACKED_BYTES
+        self._cells_left, self._bytes_left = limits.MOST_CELLS, limits.MOST_UNPACKED_BYTES
         self._uncalculated = False
         self.visible: dict[str, str] = {}  # title: part
         self.hidden: list[str] = []
@@ -83,10 +75,8 @@ class Workbook:
             for tag, element in self._elements(self.visible[title]):
                 if tag == "c":
                     row, column = _address(element.get("r")) or (row, column + 1)
-                    if (
-                        len(element)
-                        and (cell := self._shown(element, sheet, row, column)).value != ""
-                    ):
+                    cell = self._shown(element, sheet, row, column) if len(element) else None
+                    if cell and cell.value != "":
                         cells_left -= 1
                         sheet.rows.setdefault(row, {})[column] = cell
                 elif tag == "row":
@@ -97,8 +87,10 @@ class Workbook:
                     first, _, last = element.attrib["ref"].partition(":")
                     corner = _address(first) or (0, 0)
                     cells_left -= merge(sheet, *corner, *_address(last) or corner)
-                if cells_left < 0 or len(sheet.rows) > MOST_ROWS:
-                    raise InputError(TOO_MANY_CELLS if cells_left < 0 else TOO_MANY_ROWS)
+                if cells_left < 0 or len(sheet.rows) > limits.MOST_ROWS:
+                    raise InputError(
+                        limits.TOO_MANY_CELLS if cells_left < 0 else limits.TOO_MANY_ROWS
+                    )
         self._cells_left = cells_left
         return sheet
 
@@ -108,8 +100,8 @@ class Workbook:
             raise InputError("this is a binary workbook: save it as .xlsx or CSV")
         if "xl/workbook.xml" not in names:
             raise InputError("this is an archive, but not an XLSX workbook")
-        if sum(entry.file_size for entry in self._archive.infolist()) > MOST_UNPACKED_BYTES:
-            limit = megabytes(MOST_UNPACKED_BYTES)
+        if sum(entry.file_size for entry in self._archive.infolist()) > limits.MOST_UNPACKED_BYTES:
+            limit = limits.megabytes(limits.MOST_UNPACKED_BYTES)
             raise InputError(f"unpacked, the workbook is larger than the limit of {limit}")
 
     def _read_contents(self) -> None:
@@ -136,8 +128,8 @@ class Workbook:
             data = file.read(max(self._bytes_left, 0) + 1)  # the archive may understate its sizes
         self._bytes_left -= len(data)
         elements = max(data.count(b"<") - data.count(b"</"), data.count(b"=") // 2)
-        if elements > MOST_ELEMENTS or self._bytes_left < 0:
-            raise InputError(TOO_MANY_CELLS)
+        if elements > limits.MOST_ELEMENTS or self._bytes_left < 0:
+            raise InputError(limits.TOO_MANY_CELLS)
         if b"<!DOCTYPE" in data or b"\0" in data:
             raise ParseError("no workbook declares entities")
         for _, element in iterparse(io.BytesIO(data)):
@@ -176,37 +168,34 @@ class Workbook:
         code, unit, struck = self._formats[int(element.get("s", 0))]
         inline, stored = element.find("is"), element.findtext("v")
         if inline is None and not (stored and element.get("t") == "s"):
-            cell = self._cell(element, row, column, code, unit)
-            return cell._replace(value=_STRUCK) if struck and cell.value != "" else cell
+            value = self._value(element, code)
+            value = _STRUCK if struck and value != "" else value
+            return Cell(row, column, value, unit if isinstance(value, float) else "")
         text = self._strings[int(stored or 0)] if inline is None else _text(inline)
         if (kept := text[1 + struck]) and kept != text[0]:
             note = f"the struck-out text is left out, and {kept!r:.40} is read"
             self._findings.note(sheet.place(row, column), note)
         return Cell(row, column, kept or (text[0] and _STRUCK))
 
-    def _cell(self, element: Element, row: int, column: int, code: str, unit: str) -> Cell:
+    def _value(self, element: Element, code: str) -> str | float | TimeCell | Unusable:
         kind, stored = element.get("t", "n"), element.findtext("v")
         if element.find("f") is not None:
             # Programs that write formulas without working them out store nothing, or a zero.
             missing = stored is None or (not stored and kind != "str")
             if missing or (stored == "0" and self._uncalculated):
-                return Cell(row, column, _NO_VALUE)
+                return _NO_VALUE
         if not stored:
-            return Cell(row, column, "")
-        if kind == "e":
-            return Cell(row, column, failed_formula(stored))
+            return ""
         if kind == "b":
-            return Cell(row, column, "TRUE" if stored == "1" else "FALSE")
-        if kind not in ("n", "d"):
-            return Cell(row, column, text_value(stored))
+            return "TRUE" if stored == "1" else "FALSE"
         if kind == "d":
-            return Cell(row, column, _iso_time(stored, code))
+            return _iso_time(stored, code)
+        if kind != "n":
+            return failed_formula(stored) if kind == "e" else text_value(stored)
         if not code:
-            return Cell(row, column, float(stored), unit)
-        if "h" in code or "s" in code or "[m" in code:
-            is_date = "y" in code or "d" in code
-            return Cell(row, column, DATE if is_date else TimeCell(float(stored) * 86400, code))
-        return Cell(row, column, DATE)
+            return float(stored)
+        is_time = re.search(r"h|s|\[m", code) and not re.search("[yd]", code)
+        return TimeCell(float(stored) * 86400, code) if is_time else DATE
 
 
 @contextmanager
@@ -273,10 +262,8 @@ def _iso_time(stored: str, code: str) -> TimeCell | Unusable:
     """Strict workbooks store a time as 00:04:30, and a duration as PT4M30S."""
     with suppress(ValueError):
         if found := _DURATION.fullmatch(stored):
-            days, hours, minutes, seconds = map(float, found.groups("0"))
-            return TimeCell(
-                ((days * 24 + hours) * 60 + minutes) * 60 + seconds, code or "[h]:mm:ss"
-            )
+            sizes = zip(found.groups("0"), (86400, 3600, 60, 1), strict=True)
+            return TimeCell(sum(float(count) * size for count, size in sizes), code or "[h]:mm:ss")
         at = time.fromisoformat(re.sub(r"^1899-12-3[01]T", "", stored))
         return TimeCell(at.hour * 3600 + at.minute * 60 + at.second + at.microsecond / 1e6, code)
     return DATE

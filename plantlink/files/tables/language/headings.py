@@ -16,6 +16,7 @@ from plantlink.files.tables.language.vocabulary import (
 
 NAMING = ("number", "station", "name", "first", "process", "count")
 SOAK = ("time", "min", "max", "target")  # "time" is one value, or a window in one cell
+BOUNDS = {"min", "max", "target", "from", "to"}
 HANDLING = ("lift", "lower", "drip")
 TIMES = (*SOAK, *HANDLING, "move", "crossing")
 PLACES = ("position", "across", "exit_position")
@@ -28,43 +29,8 @@ HARMLESS = frozenset(["other", "remark", "total", "cycle"])
 MINUTES_OR_MINIMUM = "and 'min' may be the minimum or minutes"
 MIN_AND_MAX = re.compile(r"\bmin\w*\.? ?(?:[-/\u2013…&,]|\.\.+|and|und|et|y|e)? ?m[aá]x\w*", re.I)
 
-_KEYS = by_senses(
-    {
-        "step": "step, step number, process step, process number",
-        "station": "station",
-        "number": "station number",
-        "count": "number",
-        "name": "name, station name",
-        "process": "process, process name, step name, station process",
-        "first": "min station, from station, min station number, from station number",
-        "last": "max station, to station, target station, max station number, to station number",
-        "recipe": "route, route name, route number",
-        "position": "position, station position, rail position",
-        "capacity": "capacity, station capacity, capacity parts, capacity carriers, max parts, "
-        "max carriers, max capacity",
-        "rail": "rail",
-        "across": "across, across position",
-        "exit_rail": "exit rail",
-        "exit_position": "exit position",
-        "available": "available",
-        "unit": "unit, time unit",
-    }
-)
-_TIME_KEYS = by_senses(
-    {
-        "time": ", min max, from to",
-        "min": "min, from, min target",
-        "max": "max, to, max to, max target",
-        "target": "target",
-        "lift": "lift, lift drip",
-        "lower": "lower",
-        "drip": "drip, min drip",
-        "move": "move, loaded move",
-        "crossing": "crossing",
-    }
-)
-_BOUNDS = {"min", "max", "target", "from", "to"}
-_DECISIVE = HOIST | _BOUNDS | {"tolerance", "crossing", "foreign", "loaded", "many", "position"}
+_KEYS, _TIME_KEYS = by_senses("columns"), by_senses("times")
+_DECISIVE = HOIST | BOUNDS | {"tolerance", "crossing", "foreign", "loaded", "many", "position"}
 _PLAIN = {"", "time", "soak", "process", "station", "step", "parts", "limit", "window", "unit"}
 # "Distance" alone may be to the next station.
 _FROM_ORIGIN = re.compile(r"distance from (?:the )?(?:load(?:ing)?|start|origin|home)\b", re.I)
@@ -154,16 +120,18 @@ def _key(heading: Heading, text: str) -> str:
         core = frozenset(["min"])
     elif not core and "limit" in senses and timed:
         core = frozenset(["max"])
-    key = _TIME_KEYS.get(core - {"robot"} if core - _BOUNDS - {"robot"} else core, "")
+    key = _TIME_KEYS.get(core - {"robot"} if core - BOUNDS - {"robot"} else core, "")
     if key and not timed and core <= {"from", "to"}:
         key = "time" if "route" in senses else ""
+    if unit == "m" and senses == {"?"}:
+        key = ""  # "Length (m)" is not in minutes
     if not senses and len(unit) == 1 and text.lower() == unit:
         return ""  # a letter alone is no heading
     unknown = re.findall(r"[(\[]([^)\]]*)", text) if key in SOAK else [text]
     is_height = unit == "m" and key in HANDLING
     if key and not (_SCALED.search(text) or is_height) and (not unit or unit in SECONDS):
         return "suspect" if "?" in senses and any(map(_label, unknown)) else key
-    if (unit in LENGTHS and "speed" not in senses) or ("%" in text and senses <= _BOUNDS | {"?"}):
+    if (unit in LENGTHS and "speed" not in senses) or ("%" in text and senses <= BOUNDS | {"?"}):
         return "suspect" if "position" in senses or is_height else "other"
     weighty = senses & WEIGHTY or timed or "\xb1" in text or "+/-" in text
     return "suspect" if weighty or senses - {"station"} == {"many"} else ""
@@ -173,7 +141,7 @@ def _label(text: str) -> str:
     """From the first to the last word that does not belong to a plain heading of a time."""
 
     def is_plain(word: str) -> bool:
-        return MEANINGS.get(word) in _PLAIN | _BOUNDS | {"all", "lower"} or word in SECONDS
+        return MEANINGS.get(word) in _PLAIN | BOUNDS | {"all", "lower"} or word in SECONDS
 
     whole = {part for word in words(text) if "_" in word for part in word.split("_")}
     odd = [m for m in TOKEN.finditer(text) if not all(map(is_plain, {*words(m[0])} - whole))]

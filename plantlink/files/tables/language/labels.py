@@ -25,26 +25,7 @@ from plantlink.files.tables.language.vocabulary import (
 
 NAMES = ("line", "name", "label", "rail", "recipe")  # the keys whose values are text
 
-_KEYS = by_senses(
-    {
-        **{key: key for key in ("format", "clearance", "rail", "lower")},
-        "line": "line name",
-        "name": "robot name",
-        "label": "name",
-        "recipe": "route, route name, route number",
-        "parts": "parts cycle, carriers cycle",
-        "carriers": "carriers, many carriers, max carriers",
-        "speed": "speed, empty speed",
-        "loaded_speed": "loaded speed",
-        "across_speed": "across speed",
-        "acceleration": "acceleration, acceleration speed",  # its unit reads as a speed
-        "delay": "delay, max delay",
-        "low": "window from, window min",
-        "high": "window to, window max",
-        "lift": "lift, lift drip",
-        "drip": "drip, min drip",
-    }
-)
+_KEYS = by_senses("labels")
 
 
 def setting_key(text: str) -> str:
@@ -85,11 +66,10 @@ def stated_units(text: str) -> list[tuple[set[str], str]]:
         keys = {*HANDLING, "move", "delay"}.intersection(clause)
         keys.update(SOAK if {"soak", "process", "min", "max"}.intersection(clause) else ())
         is_marked = found[at - 1] in ("in", "en") or re.search(rf"(?i)[(\[]{word}", text)
+        is_alone = not (clause or any(senses[at + 1 :]))
         if {"total", "cycle"}.intersection(clause[-3:]) or clause[-2:] == ["other", "unit"]:
             pass
-        elif {*clause[-1:]} & {"time", "unit", "all", "soak", *keys} or not (
-            clause or any(senses[at + 1 :])
-        ):
+        elif is_alone or {*clause[-1:]} & {"time", "unit", "all", "soak", *keys}:
             statements.append((keys, word))
         elif "time" in clause or (SECONDS[word] > 1 and (is_marked or word.startswith("minut"))):
             statements.append((set(), ""))
@@ -104,16 +84,12 @@ def could_change_a_time(text: str, unit: str, *, has_figure: bool) -> bool:
         return True
     if senses & HARMLESS:
         return "speed" in senses and "other" not in senses
-    if (
-        1 <= SECONDS.get(unit, 0) <= 60
-        or (unit and "time" in senses)
-        or (senses & (HOIST - {"robot"}) and (has_figure or "line" not in senses))
-    ):
+    is_hoists = senses & (HOIST - {"robot"}) and (has_figure or "line" not in senses)
+    if is_hoists or 1 <= SECONDS.get(unit, 0) <= 60 or (unit and "time" in senses):
         return True
     if has_figure and senses <= {"foreign"}:  # an unknown word, beside what may be a few seconds
         return bool(re.fullmatch(r"\D+ \d\d?([.,]\d)?", text))
     is_one_robot = senses & WEIGHTY == {"robot"} and text.endswith(" 1")
-    is_harmless = is_one_robot or senses == {"max", "loaded"}
-    return bool(
-        senses & WEIGHTY and (has_figure or re.search(r"[:=] ?\d", text)) and not is_harmless
-    )
+    if is_one_robot or senses == {"max", "loaded"}:
+        return False
+    return bool(senses & WEIGHTY and (has_figure or re.search(r"[:=] ?\d", text)))

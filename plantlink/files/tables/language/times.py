@@ -6,7 +6,7 @@ from functools import cached_property
 from plantlink.files.tables.cells.sheet import Cell, TimeCell
 from plantlink.files.tables.language.headings import Heading
 from plantlink.files.tables.language.numbers import Numbers, looks_numeric, plain_text
-from plantlink.files.tables.language.vocabulary import SECONDS, folded, meanings
+from plantlink.files.tables.language.vocabulary import ANSWERS, SECONDS, folded, meanings
 from plantlink.model.duration import format_seconds, to_ms
 
 _HOUR, _DAY = 3600, 86400
@@ -38,25 +38,26 @@ def is_window(cell: Cell) -> bool:
     return bool(re.match(r"\d", cell.text) and (_TO.search(cell.text) or "±" in cell.text))
 
 
-class Times:
-    """Reads the durations of one table. Its methods raise ValueError with the cause and the fix."""
+class Times(Numbers):
+    """Also reads a table's durations. Its methods raise ValueError with the cause and the fix."""
 
-    def __init__(self, numbers: Numbers) -> None:
-        self._numbers = numbers
-
-    def window(self, cell: Cell, heading: Heading, key: str) -> dict[str, float]:
+    def window(self, cell: Cell, heading: Heading, key: str) -> dict[str, float | None]:
         """The min, max and target that a cell gives. One time alone is the `key`."""
+        if key == "max" and ANSWERS.get(folded(cell.text)) == "unlimited":
+            return {key: None}
         text = plain_text(cell) if isinstance(cell.value, str) else ""
         text = re.sub(r"\(([^()]*\d[^()]*)\)", r"\1", text)  # as in "(45 ± 15) s"
 
         def part(own: str, other: str = "") -> float:
             """In "3-5 min", both are minutes."""
             shared = re.search(rf"\d ?({_UNIT})", other) if re.fullmatch(r"[\d.,:]+", own) else None
-            return self.read(cell._replace(value=f"{own} {shared[1]}" if shared else own), heading)
+            return self.seconds(
+                cell._replace(value=f"{own} {shared[1]}" if shared else own), heading
+            )
 
         def margin(own: str, middle: float) -> float:
             if own.endswith("%"):
-                return middle * self._numbers.parse(own.rstrip("% "), cell) / 100
+                return middle * self.parse(own.rstrip("% "), cell) / 100
             return part(own, text)
 
         both_ways = re.sub(rf"{_GIVE_OR_TAKE.pattern}(.*)", r" +\1/-\1", text)
@@ -73,9 +74,9 @@ class Times:
         bounds = dict(map(_bound, pieces := _SECOND_BOUND.split(text)))
         if len(bounds) == len(pieces) and "" not in bounds:
             return {side: part(own, text) for side, own in bounds.items()}
-        return {key: self.read(cell, heading)}
+        return {key: self.seconds(cell, heading)}
 
-    def read(self, cell: Cell, heading: Heading) -> float:
+    def seconds(self, cell: Cell, heading: Heading) -> float:
         """Seconds, in whole milliseconds."""
         if isinstance(cell.value, TimeCell):
             seconds = self._time_cell(cell, cell.value, heading)
@@ -94,7 +95,7 @@ class Times:
         return to_ms(int(seconds) if seconds.is_integer() and seconds < 1e15 else seconds) / 1000
 
     def _number(self, cell: Cell, heading: Heading) -> float:
-        number, unit = self._numbers.read(cell)
+        number, unit = self.read(cell)
         if unit and unit not in _UNITS:
             raise ValueError(f"{unit!r:.20} is not a unit of time: use ms, s, min or h")
         if unit or heading.unit or not number:
@@ -104,7 +105,8 @@ class Times:
             raise ValueError(f"{number:g} has no unit, and the heading says {heading.clock}: {fix}")
         if heading.doubt:
             raise ValueError(f"{number:g} has no unit, {heading.doubt}")
-        if 0 < number < 0.5 and round(number, 4) != number and _is_whole(number * _DAY):
+        is_whole = abs(number * _DAY % 1 - 0.5) > 0.45  # in seconds, if it counts days
+        if 0 < number < 0.5 and round(number, 4) != number and is_whole:
             raise ValueError(
                 f"{number:g} looks like a time cell that lost its format: "
                 f"write {number * _DAY:.0f} s, or {number:.3f} s"
@@ -118,7 +120,7 @@ class Times:
             sizes[-1] = sizes[-2] / 60
         if not all(sizes) or sizes != sorted(set(sizes), reverse=True):
             raise _not_a_time(cell)
-        numbers = (self._numbers.parse(digits, cell) for digits, _ in parts)
+        numbers = (self.parse(digits, cell) for digits, _ in parts)
         return sum(number * size for number, size in zip(numbers, sizes, strict=True))
 
     def _clock(self, cell: Cell, clock: re.Match[str], heading: Heading) -> float:
@@ -155,14 +157,13 @@ class Times:
             return seconds
         if not typed_in_full or seconds >= _DAY or heading.clock == "m:ss":
             raise ValueError(_two_readings(seconds))
-        sheet = self._numbers.sheet
         text = f"{_shown(seconds)}:00 is read as {seconds / _HOUR:g} h, and others like it too"
-        self._numbers.findings.note(sheet.at(cell), text, kind=f"{sheet.label} hours")
+        self.findings.note(self.sheet.at(cell), text, kind=f"{self.sheet.label} hours")
         return seconds
 
     @cached_property
     def _has_seconds(self) -> bool:
-        values = (cell.value for cell in self._numbers.cells)
+        values = (cell.value for cell in self.cells)
         return any(isinstance(v, TimeCell) and round(v.seconds, 3) % 60 for v in values)
 
 
@@ -177,10 +178,6 @@ def _bound(text: str) -> tuple[str, str]:
 
 def _in_hours(heading: Heading) -> bool:
     return heading.clock == "h:mm" or SECONDS.get(heading.unit) == _HOUR
-
-
-def _is_whole(seconds: float) -> bool:
-    return abs(seconds - round(seconds)) < 0.05
 
 
 def _shown(seconds: float) -> str:

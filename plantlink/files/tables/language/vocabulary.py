@@ -60,9 +60,10 @@ def meanings(text: str) -> set[str]:
     return {MEANINGS.get(word, "") for word in words(text)} - {""}
 
 
-def by_senses(phrases: dict[str, str]) -> dict[frozenset[str], str]:
-    """Turn {"speed": "speed, max speed"} into a look-up of the key by a label's meanings."""
-    return {frozenset(p.split()): key for key, text in phrases.items() for p in text.split(", ")}
+def by_senses(name: str) -> dict[frozenset[str], str]:
+    """A table of phrases, as a look-up of its keys by a text's meanings."""
+    phrases = _WORDS[name].items()
+    return {frozenset(p.split()): key for key, text in phrases for p in text.split(", ")}
 
 
 def rate_in(text: str) -> tuple[float, int] | None:

@@ -20,7 +20,8 @@ from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.times import is_window, unit_shown
 from plantlink.files.tables.language.vocabulary import LENGTHS, meanings, rate_in, words
 
-STEP_KEYS = (*SOAK, "move")
+_STEP_KEYS = (*SOAK, "move")
+_Recipes = dict[str, dict[str, int]]  # the columns of soak times, by their label and key
 
 
 @dataclass
@@ -54,22 +55,20 @@ def assign_columns(table: Table, headings: dict[int, Heading], findings: Finding
     sheet, faults = table.sheet, len(findings.faults)
     filled = sorted({column for row in table.rows.values() for column in row} | headings.keys())
     found = {column: _by_content(table, column, headings) for column in filled}
-    recipes: dict[str, dict[str, int]] = {}
+    recipes: _Recipes = {}
     for column, heading in found.items():
         key = heading.key
         if key in NO_KEYS or key == "unit":
             continue
-        if table.kind == "stations" and key in (*STEP_KEYS, "step", "first", "last", "recipe"):
+        if table.kind == "stations" and key in (*_STEP_KEYS, "step", "first", "last", "recipe"):
             is_route = any(it.key == "step" for it in headings.values())  # only for its stations
-            found[column] = Heading("suspect" if key in STEP_KEYS and not is_route else "other")
+            found[column] = Heading("suspect" if key in _STEP_KEYS and not is_route else "other")
             continue
         columns = recipes.setdefault(heading.label, {}) if key in SOAK else table.columns
         if (first := columns.setdefault(key, column)) != column and key not in ("process", "count"):
+            option = sheet.option("column", 0, column, "ignore")
             cause = f"gives the same as column {letters(first)}: rename one of them, or give "
-            findings.fault(
-                sheet.place(table.header_row, column),
-                cause + sheet.option("column", 0, column, "ignore"),
-            )
+            findings.fault(sheet.place(table.header_row, column), cause + option)
     steps = list(table.cells("step"))
     if table.columns.keys().isdisjoint(NAMING) and steps and not any(map(looks_numeric, steps)):
         table.columns["name"] = table.columns.pop("step")  # "Process step" over Rinse and so on
@@ -137,11 +136,8 @@ def _rises_from_zero(cells: list[Cell]) -> bool:
     return len(values) > 3 and values[0] == 0 and all(a < b for a, b in pairwise(values))
 
 
-def _not_recipes(
-    recipes: dict[str, dict[str, int]], found: dict[int, Heading], table: Table
-) -> list[str]:
+def _not_recipes(recipes: _Recipes, found: dict[int, Heading], table: Table) -> list[str]:
     """Times under several labels are recipes, unless one may be a time of something else."""
-
     timed = {found[column].timed for own in recipes.values() for column in own.values()}
 
     def is_recipe(label: str, columns: dict[str, int]) -> bool:
@@ -211,8 +207,7 @@ def _account_for_the_rest(
             findings.fault(sheet.place(table.header_row, column), cause)
         elif cells and heading.key in NO_KEYS:
             unused.append(f"{sheet.headings[column]!r:.40}" if is_headed else letters(column))
-    if unused:
-        findings.note(sheet.label, f"ignored column{'s' * (len(unused) > 1)} {listed(unused)}")
+    findings.ignored(sheet.label, "column", unused)
 
 
 def _likely_meaning(heading: Heading, table: Table, soak: dict[str, int]) -> str:
@@ -226,7 +221,7 @@ def _likely_meaning(heading: Heading, table: Table, soak: dict[str, int]) -> str
     return next(named, "max" if soak else "min")
 
 
-def _missing(table: Table, recipes: dict[str, dict[str, int]]) -> list[str]:
+def _missing(table: Table, recipes: _Recipes) -> list[str]:
     columns = table.columns
     missing = [] if any(key in columns for key in NAMING) else ["Station"]
     if ("first" in columns) != ("last" in columns):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, letters
 from plantlink.files.tables.language.headings import (
+    BOUNDS,
     HANDLING,
     MIN_AND_MAX,
     NAMING,
@@ -22,7 +23,6 @@ from plantlink.files.tables.language.vocabulary import RATE, meanings, words
 from plantlink.files.tables.layout.margins import split_figures
 
 _ROWS, _COLUMNS = 100, 200  # how far a header is looked for
-_BOUNDS = {"min", "max", "target", "from", "to"}
 
 
 class Header(NamedTuple):
@@ -31,6 +31,10 @@ class Header(NamedTuple):
     texts: dict[int, str]
     headings: dict[int, Heading]
     groups: dict[int, list[Cell]]  # what stands above each column
+
+    @property
+    def says_time(self) -> bool:
+        return any(heading.key in SOAK and heading.timed for heading in self.headings.values())
 
     @property
     def kind(self) -> str:
@@ -93,11 +97,11 @@ def _texts(row: Row) -> dict[int, str]:
 
 
 def _header(sheet: Sheet, anchor: int, floor: int) -> Header:
-    own, texts = [anchor], _texts(sheet.rows[anchor])
-    naming = [column for column, text in texts.items() if read_heading(text).key in NAMING]
+    own = [anchor]
+    naming = [c for c, it in _texts(sheet.rows[anchor]).items() if read_heading(it).key in NAMING]
     while len(own) < 4 and (at := _next(sheet, own[-1], 1)) and _continues(sheet, at, naming):
         own.append(at)
-    texts, units, groups, top = {}, dict[int, str](), dict[int, list[Cell]](), anchor
+    texts, units, groups, top = dict[int, str](), dict[int, str](), dict[int, list[Cell]](), anchor
     for at in reversed(own):
         row = {c: cell for c, cell in sheet.rows[at].items() if cell.row == at or at == anchor}
         found = {c: cell.text for c, cell in row.items() if at != anchor and is_unit(cell.text)}
@@ -154,7 +158,7 @@ def _groups_in(row: Row, below: dict[int, str], *, adjacent: bool) -> tuple[Row,
         is_figure = looks_numeric(cell) or RATE.search(cell.text) or any(map(looks_numeric, beside))
         names_one = meanings(cell.text) & (WEIGHTY - {"robot"} | {"other", "route"})
         is_merged = cell in (row.get(column - 1), row.get(column + 1))
-        heads = (names_one or is_merged) and column in below and _role(below[column]) in _BOUNDS
+        heads = (names_one or is_merged) and column in below and _role(below[column]) in BOUNDS
         return is_whole or (bool(heads) and cell != title and not is_figure)
 
     return {c: cell for c, cell in islice(row.items(), _COLUMNS) if counts(c, cell)}, is_whole
@@ -193,7 +197,7 @@ def _put_on_top(texts: dict[int, str], row: Row) -> Row:
 
 def _joined(group: str, text: str) -> str:
     own = read_heading(text)
-    if _role(text) in _BOUNDS:  # above Min and Max, "min" can only be minutes
+    if _role(text) in BOUNDS:  # above Min and Max, "min" can only be minutes
         group = group if "other" in meanings(group) else _minutes(MIN_AND_MAX.sub("", group))
         return f"{group}\n{text}"
     both = read_heading(f"{group} {text}")

@@ -68,11 +68,8 @@ def read_margins(sheet: Sheet, rows: dict[int, Row], findings: Findings) -> Marg
             cells = [cell for cell in cells if not setting_key(cell.text)]
         rest = _without_pairs(sheet, cells, found, findings, names=rows is sheet.rows)
         for label, *beside in _segments(rest):
-            under = (
-                [below[label.column]]
-                if label.column in below and not beside and meanings(label.text)
-                else []
-            )
+            is_above = label.column in below and not beside and meanings(label.text)
+            under = [below[label.column]] if is_above else []
             figures = [cell for cell in beside + under if looks_numeric(cell)]
             own = [label, *(beside or figures)]
             text = " ".join(f"{cell.text} {cell.unit}".strip() for cell in own)
@@ -148,12 +145,8 @@ def _without_pairs(
             found.settings += [Setting(key, sheet, label, cells.pop())] if cells else []
         else:
             unit = take_unit()
-            is_next = cells and cells[-1].column <= label.column + 1
-            if (
-                not cells
-                or not (looks_numeric(cells[-1]) or is_next)
-                or setting_key(cells[-1].text)
-            ):
+            is_next = cells and (cells[-1].column <= label.column + 1 or looks_numeric(cells[-1]))
+            if not is_next or setting_key(cells[-1].text):
                 yield label
                 continue
             value, unit = cells.pop(), f"{unit} {take_unit()}".strip()

@@ -10,7 +10,6 @@ from plantlink.files.encoding import decode
 from plantlink.files.tables.cells.delimited import read_csv, split_again
 from plantlink.files.tables.cells.sheet import Findings, Sheet, letters, listed
 from plantlink.files.tables.cells.xlsx import Workbook
-from plantlink.files.tables.language.headings import SOAK, Heading
 from plantlink.files.tables.language.vocabulary import MEANINGS, meanings, words
 from plantlink.files.tables.layout.header import find_headers
 from plantlink.files.tables.travel import is_travel
@@ -54,17 +53,15 @@ def open_tables(data: bytes, kind: str, findings: Findings, file: Path | None = 
             raise error.within(label) from None
         if mended := split_again(sheet):
             findings.note(sheet.label, "whole rows sit in one cell, and are split at semicolons")
-        return _without_ignored(
-            mended or sheet, title if len(book.visible) > 1 else prefix, findings
-        )
+        name = title if len(book.visible) > 1 else prefix
+        return _without_ignored(mended or sheet, name, findings)
 
     titles = _assign([t for t in book.visible if not findings.ignores(t)], kind, load, findings)
     if file:
         return {kind: list(map(load, titles[kind]))}
     used = {HELP_SHEET}.union(*titles.values())
     for what, others in (("sheet", book.visible), ("hidden sheet", book.hidden)):
-        if unused := [f"{title!r:.40}" for title in others if title not in used]:
-            findings.note("", f"ignored {what}{'s' * (len(unused) > 1)} {listed(unused)}")
+        findings.ignored("", what, [f"{title!r:.40}" for title in others if title not in used])
     return {each: list(map(load, found)) for each, found in titles.items() if found}
 
 
@@ -74,12 +71,8 @@ def _without_ignored(sheet: Sheet, title: str, findings: Findings) -> Sheet:
         found = re.fullmatch(rf"{re.escape(prefix)}([A-Z]*)(\d{{1,9}})", given, re.IGNORECASE)
         if found and (row := sheet.rows.get(int(found[2]))):
             findings.unmatched.discard(given)
-            kept = {
-                c: cell
-                for c, cell in row.items()
-                if found[1].upper() not in ("", letters(cell.column))
-            }
-            sheet.rows[int(found[2])] = kept
+            for column in [c for c in row if found[1].upper() in ("", letters(row[c].column))]:
+                del row[column]
     sheet.rows = {at: dict(sorted(row.items())) for at, row in sorted(sheet.rows.items()) if row}
     return sheet
 
@@ -101,7 +94,7 @@ def _assign(
             return ""
         headers = find_headers(sheet, "", findings) if sheet.rows else []
         if "other" in meanings(title):  # "Zinc 8 µm" is a recipe, and "Chemistry" is none
-            headers = [h for h in headers if any(map(_is_soak_time, h.headings.values()))]
+            headers = [header for header in headers if header.says_time]
         return min((h.kind for h in headers if h.kind), default="travel" * is_travel(sheet))
 
     named = {kind: [title for title in titles if _kind_by_title(title) == kind] for kind in _TITLES}
@@ -116,9 +109,8 @@ def _assign(
         routes = [title for title in routes if title not in named["stations"]] or routes
         named["route"] = [title for title in titles if title in (*named["route"], *routes)]
     for kind in ("stations", "travel"):
-        named[kind] = named[kind] or [
-            t for t in others if content(t) == kind and "robot" not in meanings(t)
-        ]
+        untitled = [] if named[kind] else [t for t in others if content(t) == kind]
+        named[kind] += [title for title in untitled if "robot" not in meanings(title)]
     named["stations"] = [t for t in named["stations"] if t not in named["route"]]
     taken = {*named["route"], *named["stations"], *named["travel"]}
     named["settings"] = [title for title in named["settings"] if title not in taken]
@@ -136,10 +128,6 @@ def _assign(
                 f"each out as in --ignore {found[-1]!r:.40}"
             )
     return named
-
-
-def _is_soak_time(heading: Heading) -> bool:
-    return heading.key in SOAK and heading.timed
 
 
 def _kind_by_title(title: str) -> str:

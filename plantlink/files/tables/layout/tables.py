@@ -19,6 +19,7 @@ from plantlink.files.tables.layout.margins import Margins, read_margins
 from plantlink.model.parts import MOST_STATIONS
 
 _END = 2**31  # past every row and column
+_LABELS = {"time", "speed", "cycle"}  # no station has one of these in its name
 _FIGURE = re.compile(r"(?!\d+([-./])\d+\1\d+$)\W*\d")  # but no date
 _NOTICE = re.compile(r"[:\uff1a\u3002]$|(?:\S+ ){3}\S+[.!]$")  # a field to fill in, or a sentence
 
@@ -51,14 +52,11 @@ def lay_out(sheet: Sheet, kind: str, findings: Findings) -> list[Layout]:
         _check_field_counts(table, header, findings)
         taken |= {(cell.row, cell.column) for cell in _cells_of(table, header)}
         tables += assign_columns(table, header.headings, findings)
-    used = {at for it in headers for at in range(it.top, it.own[-1] + 1)}.union(
-        *(t.rows for t in tables)
-    )
+    used = {at for it in headers for at in range(it.top, it.own[-1] + 1)}
+    used.update(*(table.rows for table in tables))
     skipped = {at for at in sheet.rows.keys() - used if at > headers[0].top and tables}
-    for text, numbers in (
-        ("no step in row", skipped),
-        ("hidden rows are read too:", sheet.hidden_rows & used),
-    ):
+    hidden = sheet.hidden_rows & used
+    for text, numbers in (("no step in row", skipped), ("hidden rows are read too:", hidden)):
         if numbers:
             findings.note(sheet.label, f"{text} {listed(list(map(str, sorted(numbers))))}")
     free = {
@@ -128,9 +126,7 @@ def _without_footer(header: Header, body: dict[int, Row]) -> dict[int, Row]:
 def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[int, Row]:
     """The rows that describe a station, without captions, footnotes and a hoist's figures."""
     columns = {heading.key: column for column, heading in reversed(header.headings.items())}
-    used = {
-        c for c, heading in header.headings.items() if heading.key not in ("", "other", "recipe")
-    }
+    used = {c for c, it in header.headings.items() if it.key not in ("", "other", "recipe")}
     aside = [columns.get("step"), columns.get("number") if "name" in columns else None]
     uses = Counter(cell.text.casefold() for row in body.values() for cell in row.values())
     final = max((at for at, row in body.items() if len(row) > 2), default=0)
@@ -147,9 +143,8 @@ def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[i
         heads_a_recipe = uses[below] > 1 and at + 2 in body and (data or "position" in columns)
         first = next(iter(data.values()), {})
         is_first = not data or below in (cell.text.casefold() for cell in first.values())
-        return is_unplaced and bool(
-            (heads_a_recipe and is_first) or (at > final + 1 and not is_last)
-        )
+        is_between = at > final + 1 and not is_last  # two tables
+        return is_unplaced and bool((heads_a_recipe and is_first) or is_between)
 
     for at, row in body.items():
         cells = list(dict.fromkeys(row.values()))
@@ -159,14 +154,9 @@ def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[i
             key = setting_key(label) if is_short else ""
             is_apart = bool(data) and at - 1 not in data and key not in ("", *NAMES)
             is_apart = is_apart and (figures > 0 or len(cells) == 1 or at + 1 not in body)
-            is_labelled = is_short and meanings(label) & {"time", "speed", "cycle"}
+            is_labelled = key == "recipe" or (is_short and meanings(label) & _LABELS)
             is_alone = len(cells) == 1 and (not figures or ")" in label)
-            if (
-                is_apart
-                or is_labelled
-                or key == "recipe"
-                or (is_alone and is_caption(at, cells[0]))
-            ):
+            if is_apart or is_labelled or (is_alone and is_caption(at, cells[0])):
                 continue
         if row.keys() & used or not used:
             data[at] = dict(row)

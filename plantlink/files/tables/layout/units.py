@@ -2,7 +2,7 @@
 
 import re
 
-from plantlink.files.tables.cells.sheet import Cell, Findings, letters
+from plantlink.files.tables.cells.sheet import Findings, letters
 from plantlink.files.tables.language.headings import MINUTES_OR_MINIMUM, SOAK, TIMES, Heading
 from plantlink.files.tables.language.times import is_window
 from plantlink.files.tables.language.vocabulary import SECONDS, words
@@ -16,9 +16,7 @@ def settle_units(tables: list[Table], statements: list[Statement], findings: Fin
     between = set(range(min(rows, default=0), max(rows, default=0))) - rows if statements else ()
     if all(it.sheet.label == label and it.row in between for it in statements):
         statements = [it._replace(unit="") for it in statements]  # it may hold from there on
-    soak = [
-        (t.columns[key], h.unit) for t in tables for key, h in t.headings.items() if key in SOAK
-    ]
+    soak = [(t.columns[k], h.unit) for t in tables for k, h in t.headings.items() if k in SOAK]
     other = next((column for column, unit in soak if SECONDS.get(unit, 1) != 1), 0)
     for table in tables:
         for key, heading in table.headings.items():
@@ -49,34 +47,27 @@ def stated_unit(key: str, heading: Heading, statements: list[Statement]) -> Head
     return heading._replace(doubt=f"but {place} names one, and may not mean this")
 
 
-def _is_below(limit: int, cell: Cell) -> bool:
-    return bool((found := re.match(r"\d{1,9}", cell.text)) and int(found[0]) < limit)
+def _all_below(limit: int, table: Table, key: str) -> bool:
+    numbers = (re.match(r"\d{1,9}", cell.text) for cell in table.cells(key))
+    return all(number and int(number[0]) < limit for number in numbers)
 
 
 def _with_doubts(table: Table, key: str, other: int) -> Heading:
     """`other` is a column of soak times that are not in seconds."""
     heading, most = table.headings[key], table.headings.get("max")
-    doubt = heading.doubt or table.sheet.doubt
+    doubt, senses = heading.doubt or table.sheet.doubt, heading.senses
+    names_more = (heading.label or "station" in senses) and not senses & {"route", "line"}
     if heading.doubt == MINUTES_OR_MINIMUM:
         if any(map(is_window, table.cells(key))) or (most and SECONDS.get(most.unit) == 60):
             return heading._replace(unit="min")
         own, its = (table.sheet.headings.get(table.columns.get(k, 0), "") for k in (key, "max"))
         is_twin = "max" in words(its)[1:] or not re.search(r"(?i)[(\[,/] ?min", own)
         doubt = table.sheet.doubt if most and not most.unit and is_twin else doubt
-    elif other and (key in SOAK or all(_is_below(3, cell) for cell in table.cells(key))):
+    elif other and (key in SOAK or _all_below(3, table, key)):
         doubt = f"but the heading of column {letters(other)} names one"  # a lift of 8 is seconds
-    elif (
-        key in SOAK
-        and not heading.timed
-        and heading.senses.isdisjoint(("route", "line"))
-        and (heading.label or "station" in heading.senses)
-    ):
+    elif key in SOAK and not heading.timed and names_more:
         doubt = "and the heading does not say that it is a time"
-    elif (
-        key == "min"
-        and not (most or heading.timed)
-        and all(_is_below(30, c) for c in table.cells(key))
-    ):
+    elif key == "min" and not (most or heading.timed) and _all_below(30, table, key):
         doubt = MINUTES_OR_MINIMUM
     elif key in SOAK and table.columns.keys().isdisjoint(("min", "max")):
         doubt = doubt or "and the sheet names none"
