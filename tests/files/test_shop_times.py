@@ -320,3 +320,16 @@ def test_t_beside_a_time_may_be_a_temperature(tmp_path, suffix):
 def test_a_footnote_in_brackets_is_called_one(tmp_path, suffix, cell):
     (fault,) = faults(write(tmp_path, suffix, sheet().replace("30;60", f"30;{cell}")))
     assert "footnote" in fault
+
+
+@pytest.mark.parametrize(
+    ("text", "fix"),
+    [
+        (sheet(f"{AT}Time (s);Tolerance (s)", ["240;60"] * 3), "240 ± 60"),
+        (sheet(f"Time base: 1 min\n\n{AT}Min;Max", MINUTES), "--time-unit"),
+        (sheet(f"{AT}Min cycle time (s);Max (s)"), "--column C=min"),
+    ],
+    ids=short,
+)
+def test_a_refusal_names_the_fix_that_keeps_the_time(tmp_path, suffix, text, fix):
+    assert fix in faults(write(tmp_path, suffix, text))[0]

@@ -99,7 +99,7 @@ def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Head
     keys = [other.key for other in headings.values()]
     if heading.key == "station" and keys.count("station") > 1 and all(map(looks_numeric, cells)):
         return heading._replace(key="number")  # "Station" beside "Bath"
-    if "position" not in keys and _is_distance(heading) and _rises_from_zero(cells):
+    if "position" not in keys and _is_distance(heading, cells):
         return heading._replace(key="position")
     if heading.key in ("", "unit"):
         units = (is_unit(cell.text) or "celsius" in words(cell.text) for cell in cells)
@@ -124,13 +124,10 @@ def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Head
     return heading
 
 
-def _is_distance(heading: Heading) -> bool:
-    """A length under a heading that names nothing but the place, such as "Distance (m)"."""
-    return heading.unit in LENGTHS and heading.senses <= {"?", "from", "loaded", "position"}
-
-
-def _rises_from_zero(cells: list[Cell]) -> bool:
-    """Gaps between neighbours and sizes of tanks do not, so these are positions."""
+def _is_distance(heading: Heading, cells: list[Cell]) -> bool:
+    """Whether a column such as "Distance (m)" rises from zero. Gaps and sizes of tanks do not."""
+    if heading.unit not in LENGTHS or heading.senses - {"?", "from", "loaded", "position"}:
+        return False
     texts = (cell.text.replace(",", ".") for cell in cells)
     values = [float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else -1 for text in texts]
     return len(values) > 3 and values[0] == 0 and all(a < b for a, b in pairwise(values))
@@ -198,11 +195,13 @@ def _account_for_the_rest(
                 is_pool = "station" in heading.senses and re.match(r"\d+ ?[/+,] ?\d", cell.text)
                 is_odd |= bool(is_pool or unit_shown(cell) or rate_in(cell.text))
         if is_odd:
-            meaning = _likely_meaning(heading, table, keys)
+            option = sheet.option("column", 0, column, _likely_meaning(heading, table, keys))
+            fix = f"say what it holds, as in {option}"
+            if "tolerance" in heading.senses:
+                fix = "write it in the time's cell, as in 240 ± 60"
             cause = (
-                "may hold a time, a limit or a hoist's figure, and is not understood: say what it "
-                f"holds, as in {sheet.option('column', 0, column, meaning)}, or give "
-                f"{sheet.option('column', 0, column, 'ignore')}"
+                f"may hold a time, a limit or a hoist's figure, and is not understood: {fix}, "
+                f"or give {sheet.option('column', 0, column, 'ignore')}"
             )
             findings.fault(sheet.place(table.header_row, column), cause)
         elif cells and heading.key in NO_KEYS:
@@ -211,7 +210,7 @@ def _account_for_the_rest(
 
 
 def _likely_meaning(heading: Heading, table: Table, soak: dict[str, int]) -> str:
-    if _is_distance(heading) and "position" not in table.columns:
+    if "position" in heading.senses:
         return "position"
     if "many" in heading.senses:
         return "capacity"

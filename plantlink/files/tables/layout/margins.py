@@ -77,11 +77,11 @@ def read_margins(sheet: Sheet, rows: dict[int, Row], findings: Findings) -> Marg
             has_number = figures or re.search(r"\d", text)
             if has_number and could_change_a_time(text, unit, has_figure=bool(figures)):
                 option = sheet.option("ignore", number, 0 if beside else label.column)
-                cause = (
-                    f"{text!r:.60} may change a time, and is not understood: give it a label such "
-                    f"as Lift time or Speed or, if it does not matter, give {option}"
-                )
-                findings.fault(sheet.at(label), cause)
+                fix = "give it a label such as Lift time or Speed"
+                if "time" in meanings(text) and not beside:
+                    fix += " (a unit of the soak times goes in --time-unit)"
+                cause = f"{text!r:.60} may change a time, and is not understood: {fix}"
+                findings.fault(sheet.at(label), f"{cause} or, to leave it out, give {option}")
             elif beside and figures and not looks_numeric(label):
                 ignored.append(f"{label.text!r:.40}")
             else:
