@@ -176,3 +176,14 @@ def _plant_document(rng, moves, unit, robots):
     if rng.random() < 0.25:
         document["carriers"] = rng.randint(1, 4)
     return document | {"recipes": recipes}
+
+
+def move_times_ms(line):
+    return tuple(transfer.duration_ms for transfer in line.transfers)
+
+
+def window_ms(line, move):
+    """Least and most dwell before a move of a line with one part; None at an input buffer."""
+    transfer = line.transfers[move]
+    unloading_ms = 0 if move else line.transfers[-1].unloading_ms
+    return (transfer.min_ms + unloading_ms, transfer.max_ms) if transfer.has_stay else None

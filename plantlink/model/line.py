@@ -260,28 +260,6 @@ class Line(Value):
             puts=hull(Place.putting(station).position for station in targets),
         )
 
-    # Shorthands for a line with one robot and one recipe.
-
-    @property
-    def robot(self) -> Robot:
-        return self.fleet[0]
-
-    @property
-    def route(self) -> tuple[Step, ...]:
-        return self.recipes[0].route
-
-    def capacity(self, step: int) -> int:
-        return self.places_in(self.route[step])
-
-    def window_ms(self, step: int) -> tuple[int, int | None] | None:
-        if step:
-            return self.route[step].min_ms, self.route[step].max_ms
-        return (self.route[0].min_ms + self.route[-1].min_ms, None) if self.closed else None
-
-    @cached_property
-    def move_times_ms(self) -> tuple[int, ...]:
-        return tuple(transfer.duration_ms for transfer in self.transfers)
-
 
 def _plain(value: object) -> object:
     """Enough of a document to name the place of a fault."""

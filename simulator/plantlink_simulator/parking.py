@@ -63,7 +63,8 @@ def opening(plant: Plant, cycle: Program, positions: Mapping[int, float], least_
             there_ms = max(there_ms, start_ms + rail.empty.time_ms(way) + rail.delay_ms)
         *_, run = _course(plant, cycle, robot)
         goal = run.goal.span[0]
-        arrival_ms = run.leave_ms + run.drive.exact_ms(goal - run.origin) - cycle.length_ms
+        arrival_ms = min(run.leave_ms + run.drive.exact_ms(goal - run.origin), run.end_ms)
+        arrival_ms -= cycle.length_ms
         leave_ms = arrival_ms - run.drive.exact_ms(goal - place) if goal != place else 0
         whole_ms = math.floor(leave_ms + 1e-6)
         run_ups[robot] = LegJob(whole_ms, run.goal, run.drive, max(0, leave_ms - whole_ms))

@@ -6,6 +6,7 @@ from pydantic import ValidationError
 from plantlink.errors import InputError
 from plantlink.model import Line, Robot
 from plantlink.model.rail import Drive
+from tests.lines import move_times_ms, window_ms
 
 STATIONS = [
     {"name": "In", "position": 0, "lift": 3, "lower": 1},
@@ -42,34 +43,35 @@ def test_a_trip_is_a_trapezoid_or_a_triangle_rounded_up(robot, distance, ms):
 
 def test_a_move_is_planned_for_the_slowest_member_of_a_pool():
     assert (line().trip_ms("Out", "In"), line().trip_ms("Out", "In", loaded=True)) == (4000, 8000)
-    assert line().move_times_ms == (3000 + 6000 + 2000, 10_000 + 6000 + 1000)
+    assert move_times_ms(line()) == (3000 + 6000 + 2000, 10_000 + 6000 + 1000)
 
 
 def test_a_matrix_and_a_measured_move_take_precedence():
     measured = line(travel={"empty": MATRIX})
     assert (measured.trip_ms("In", "Out"), measured.trip_ms("Out", "In")) == (30_000, 3000)
-    assert measured.move_times_ms == (3000 + 1000 + 4000, 10_000 + 6000 + 1000)
+    assert move_times_ms(measured) == (3000 + 1000 + 4000, 10_000 + 6000 + 1000)
     route = [{"station": "In", "move": 2.5}, {"station": "Out"}]
-    assert line(route=route).move_times_ms == (2500,)
+    assert move_times_ms(line(route=route)) == (2500,)
 
 
 def test_a_closed_route_adds_the_minimums_of_its_ends():
     closed = line({"station": "In", "min": 7, "max": 0})
-    assert (closed.closed, closed.window_ms(0)) == (True, (27_000, None))
-    assert (line().closed, line().window_ms(0)) == (False, None)
-    assert line().window_ms(1) == (60_000, 90_000)
+    assert (closed.closed, window_ms(closed, 0)) == (True, (27_000, None))
+    assert (line().closed, window_ms(line(), 0)) == (False, None)
+    assert window_ms(line(), 1) == (60_000, 90_000)
 
 
 def test_a_pool_holds_what_its_members_do_in_whatever_order_they_are_named():
-    assert line({"station": ["B", "A"]}).capacity(2) == 3
+    pooled = line({"station": ["B", "A"]})
+    assert pooled.places_in(pooled.recipes[0].route[2]) == 3
 
 
 def test_a_line_is_frozen_and_a_changed_one_is_derived_and_checked_afresh():
     original = line()
     with pytest.raises(ValidationError):
         original.name = "Other"
-    assert original.replace(robots=(Robot(speed=2),)).move_times_ms == (8000, 14_000)
-    assert original.move_times_ms == (11_000, 17_000)
+    assert move_times_ms(original.replace(robots=(Robot(speed=2),))) == (8000, 14_000)
+    assert move_times_ms(original) == (11_000, 17_000)
     with pytest.raises(ValueError, match="unknown station 'Out'"):
         original.replace(stations=original.stations[:3])
 

@@ -12,6 +12,7 @@ from plantlink.opcua.handshake.checksum import checksum
 from plantlink.service import State, load_config
 from plantlink.service.journal import export, read_journal
 from plantlink.web.users import Users
+from tests.lines import move_times_ms, window_ms
 from tests.plc import serve
 from tests.service.rig import approved, given, planned, service_for
 
@@ -27,10 +28,14 @@ def folder(tmp_path):
 @pytest.mark.parametrize("name", ["line.toml", "line.xlsx"])
 def test_the_line_means_the_same_and_its_schedule_still_fits(folder, name):
     line, schedule = read_line(folder / name), read_schedule(folder / "schedule.json")
-    assert line.move_times_ms == (18_850, 21_850, 27_850, 31_000, 28_050)
-    windows = [line.window_ms(step) for step in range(3)]
+    assert move_times_ms(line) == (18_850, 21_850, 27_850, 31_000, 28_050)
+    windows = [window_ms(line, step) for step in range(3)]
     assert windows == [(75_000, None), (20_000, 90_500), (540_000, 660_000)]
-    assert (line.capacity(2), line.capacity(4), line.robot.delay_ms) == (2, 2, 500)
+    assert (line.transfers[2].capacity, line.transfers[4].capacity, line.fleet[0].delay_ms) == (
+        2,
+        2,
+        500,
+    )
     assert (schedule.status, schedule.cycle_ms) == ("optimal", CYCLE_MS)
     assert validate(line, schedule).valid
 

@@ -88,7 +88,7 @@ async def test_a_line_that_changes_during_a_solve_ends_it(plc, tmp_path, monkeyp
         await until(lambda: service.snapshot().state is State.PROPOSED)
         assert stopped.is_set()
         assert first.entry.result is Result.STALE
-        assert service.snapshot().plan.line.route[5].max_ms == 50_000
+        assert service.snapshot().plan.line.recipes[0].route[5].max_ms == 50_000
         await rig.run_out(plc, await approved(service, service.latest))
         rig.assert_truthful(plc, tmp_path)
 

@@ -54,7 +54,7 @@ async def test_a_change_that_the_journal_could_not_take_is_proposed_later(plc, t
             plc.edit_window(*rig.LONGER)
             await until(lambda: "journal unwritable" in [log["event"] for log in logs])
         await until(lambda: service.snapshot().state is State.PROPOSED)
-        assert service.snapshot().plan.line.route[5].max_ms == 50_000
+        assert service.snapshot().plan.line.recipes[0].route[5].max_ms == 50_000
 
 
 async def test_a_change_does_not_supersede_a_request_that_is_on_its_way(plc, tmp_path, monkeypatch):

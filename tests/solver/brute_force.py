@@ -6,19 +6,24 @@ import numpy as np
 
 from plantlink.solver.kernel import NEVER
 from plantlink.solver.tour.timing import cycle_time, new_timing
+from tests.lines import move_times_ms, window_ms
 from tests.naive import gap_ms
 
 
 def candidates(line):
     """Every order that begins with move 0, with every count of parts that capacity allows."""
     counts = [
-        range(line.capacity(step) + 1) if line.window_ms(step) else [0]
+        range(line.transfers[step].capacity + 1) if window_ms(line, step) else [0]
         for step in range(line.move_count)
     ]
-    stays = [step for step in range(line.move_count) if line.window_ms(step)]
-    pool_of = {step: line.route[step].pool for step in stays}
+    stays = [step for step in range(line.move_count) if window_ms(line, step)]
+    pool_of = {step: line.recipes[0].route[step].pool for step in stays}
     pools = [
-        (step, [other for other in stays if pool_of[other] == pool_of[step]], line.capacity(step))
+        (
+            step,
+            [other for other in stays if pool_of[other] == pool_of[step]],
+            line.transfers[step].capacity,
+        )
         for step in stays
     ]
     for rest in permutations(range(1, line.move_count)):
@@ -41,7 +46,7 @@ def overflows(pools, order, held):
 
 def shortest_cycle_of(line, order, held, longest):
     """Looks for a positive loop at every cycle time from 1 to `longest` ms."""
-    count, durations = line.move_count, line.move_times_ms
+    count, durations = line.move_count, move_times_ms(line)
     cycles = np.arange(1, longest + 1)
     least = np.full((longest, count, count), -np.inf)
 
@@ -51,10 +56,10 @@ def shortest_cycle_of(line, order, held, longest):
     for move, following in zip(order, np.roll(order, -1), strict=True):
         trip = durations[move] + gap_ms(line, move, following)
         require(move, following, trip - cycles * (following == 0))
-        if window := line.window_ms(move):
+        if window := window_ms(line, move):
             brought = (move - 1) % count
             offset = durations[brought] - held[move] * cycles
-            require(brought, move, offset + window[0] + line.robot.delay_ms)
+            require(brought, move, offset + window[0] + line.fleet[0].delay_ms)
             if window[1] is not None:
                 require(move, brought, -offset - window[1])
     for via in range(count):
@@ -62,7 +67,10 @@ def shortest_cycle_of(line, order, held, longest):
     works = (np.diagonal(least, axis1=1, axis2=2) <= 0).all(axis=1)
     if not line.closed:
         for end in (0, -1):
-            works &= cycles * line.capacity(end) >= line.route[end].min_ms
+            works &= (
+                cycles * line.places_in(line.recipes[0].route[end])
+                >= line.recipes[0].route[end].min_ms
+            )
     return int(cycles[works][0]) if works.any() else NEVER
 
 

@@ -170,3 +170,16 @@ def test_a_reference_plant_is_proved(row):
     ours = solve(line, time_limit=NO_HURRY)
     assert (ours.status, ours.cycle_time) == ("optimal", float(row["cycle_time"]))
     assert passes(line, ours)
+
+
+@pytest.mark.parametrize(
+    ("seed", "draw"),
+    [
+        (26, lambda rng: (rng.randint(2, 5), 1)),  # a move without travel spans the cycle's end
+        (1189, lambda rng: (rng.randint(3, 12), rng.choice([1, 0.37, 0.001]))),  # very fast robots
+    ],
+)
+def test_rounding_never_makes_the_simulator_refuse_the_legs(seed, draw):
+    rng = random.Random(seed)
+    line = random_plant(rng, *draw(rng))
+    assert validate(line, solve(line, method="exact", time_limit=200)).valid

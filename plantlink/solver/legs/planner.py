@@ -139,14 +139,17 @@ class _Planner:
         if goals is None:
             return None
         choices = [self._ways(tracks, robot, goal, variant) for robot, goal in goals.items()]
-        for haste_ms in (0, 1):  # a start that is rounded up may just miss what the rules allow
+        forgiven_ms = self._traffic.haste_ms
+        for haste_ms in range(forgiven_ms + 1):
             for ways in islice(product(*choices), _MOST_WAYS):
                 if not (moved := self._step(tracks, index, ways, haste_ms)):
                     continue
                 own, span = moved[demand.robot], demand.span
                 moved[demand.robot] = Stint(demand.start_ms, demand.free_ms, span, span, own)
                 in_time = not demand.fetches or own.free_ms <= demand.start_ms
-                if in_time and self._traffic.clear(moved, demand.robot, demand.start_ms, 1):
+                if in_time and self._traffic.clear(
+                    moved, demand.robot, demand.start_ms, forgiven_ms
+                ):
                     return tuple(moved)
         return None
 

@@ -62,6 +62,9 @@ class Traffic:
     def __init__(self, rail: Rail) -> None:
         self.rail = rail
         self._speed = rail.empty.speed / 1000
+        # A start that is rounded up may just miss what the rules allow. A millisecond's travel is
+        # forgiven, unless that is a noticeable share of the clearance.
+        self.haste_ms = int(self._speed < rail.clearance / 100)
         self._acceleration = rail.empty.acceleration / 1e6
 
     def leg(self, track: Stint, start_ms: int, goal: Span) -> Stint:
