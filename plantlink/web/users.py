@@ -41,10 +41,6 @@ _STEPS = (
     ("ALTER TABLE users ADD COLUMN role TEXT NOT NULL DEFAULT 'operator'",),
 )
 USERS_FORMAT = len(_STEPS)
-_USERS = (
-    "SELECT name, role, EXISTS (SELECT 1 FROM secrets WHERE user = id AND kind = 'token') "
-    "FROM users"
-)
 
 
 @dataclass(frozen=True)
@@ -68,7 +64,7 @@ class Users:
         self.path = state_dir / "users.sqlite"
 
     def all(self) -> list[User]:
-        return [User(*row) for row in self._read(f"{_USERS} ORDER BY id")]
+        return self._users("ORDER BY id")
 
     def check_new(self, name: str) -> None:
         if not _NAME.fullmatch(name):
@@ -144,14 +140,19 @@ class Users:
 
     def holder(self, kind: Kind, secret: str) -> User | None:
         """The user to whom a session or token belongs, unless it has ended."""
-        rows = self._read(
-            f"{_USERS} JOIN secrets ON user = id "
+        found = self._users(
+            "JOIN secrets ON user = id "
             "WHERE digest = ? AND kind = ? AND (expires IS NULL OR expires > ?)",
             _digest(secret),
             kind,
             time.time(),
         )
-        return User(*rows[0]) if rows else None
+        return found[0] if found else None
+
+    def _users(self, clause: str, *values: object) -> list[User]:
+        has_token = "EXISTS (SELECT 1 FROM secrets WHERE user = id AND kind = 'token')"
+        rows = self._read(f"SELECT name, role, {has_token} FROM users {clause}", *values)
+        return [User(name, role, bool(token)) for name, role, token in rows]
 
     def _read(self, query: str, *values: object) -> list[sqlite3.Row]:
         try:

@@ -54,4 +54,4 @@ def test_a_token_stays_if_its_successor_cannot_be_stored(tmp_path):
         )
     with pytest.raises(InputError, match="full"):
         users.new_token("anna")
-    assert users.holder("token", token) == "anna"
+    assert users.holder("token", token).name == "anna"

@@ -36,7 +36,9 @@ async def test_a_line_that_cannot_be_read_is_an_alarm_everywhere(tmp_path):
         measured = await samples(site)
         assert measured["plantlink_window_alarm",] == measured["plantlink_fit", "unknown"] == 1
         assert measured["plantlink_alarms", "unknown"] == 1
-        assert 'class="alert alarm"><strong>It is not known' in (await site.http.get("/")).text
+        assert (
+            'class="alert alarm">\n  <p><strong>It is not known' in (await site.http.get("/")).text
+        )
 
 
 async def test_rows_that_were_changed_on_the_plc_are_unknown_and_can_be_replaced(plc, tmp_path):

@@ -67,6 +67,8 @@ async def test_what_is_not_known_is_called_unknown(tmp_path):
         await now_screen()
 
         site.plc.corrupt("active")
+        site.plc.cut_connections()  # so that the rows are read again now
+        await until(lambda: (now := site.service.snapshot()).ready and now.active.doubt)
         words = await now_screen("unknown")
         assert "Windows Unknown" in words
         assert "Cycle time Stale Unknown" in words
