@@ -1,5 +1,7 @@
 """After a fault the page says what became of the line, and what the operator can do."""
 
+from dataclasses import replace
+
 from plantlink.service import State
 from tests.plc import until
 from tests.service.rig import ANNA, fill, given, planned, slow, unwritable
@@ -46,7 +48,7 @@ async def test_an_unconfirmed_download_shows_on_the_first_screen(tmp_path):
         assert PROMISE not in text
 
 
-async def test_what_is_not_known_is_called_unknown(tmp_path):
+async def test_what_is_not_known_is_called_unknown(tmp_path, monkeypatch):
     async with open_site(tmp_path) as site:
 
         async def now_screen(*alarms):
@@ -57,9 +59,11 @@ async def test_what_is_not_known_is_called_unknown(tmp_path):
         assert "Line Running Next cycle in" in await now_screen()
         assert "Windows Kept" in await now_screen()
 
-        site.plc.stop()
-        assert "Line Stopped The controller stands Windows At risk" in await now_screen("stopped")
-        site.plc.run()
+        with monkeypatch.context() as patch:  # a real stop takes the link's whole timeout to show
+            now = site.service.snapshot()
+            stopped = replace(now, status=replace(now.status, running=False))
+            patch.setattr(site.service, "snapshot", lambda: stopped)
+            assert "Line Stopped The controller stands Windows At risk" in await site.sees("/")
 
         site.plc.edit_window(5, 50_000, 40_000)
         assert "Windows Unknown" in await now_screen("unknown")
