@@ -84,9 +84,10 @@ def _sample_tasks(line: Line, network: Network, method: Method, tour: bool) -> l
         if not tour:
             best = Best(Timetable, lower_bound(network), upper_bound(network))
             return network_tasks(network, best, options)
-        problem = build_problem(line, network)
+        problem, first = build_problem(line, network), one_at_a_time(network)
+        assert first
         tours = Best(Candidate, tour_bounds.lower_bound(problem), tour_bounds.upper_bound(problem))
-        tours.offer(*to_candidate(network, problem, one_at_a_time(network)))
+        tours.offer(*to_candidate(network, problem, first))
         return tour_tasks(network, problem, tours, options)
 
     return [tasks()[index] for index in range(len(tasks()))]

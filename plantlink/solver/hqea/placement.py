@@ -56,17 +56,16 @@ def new_placement(network: Network) -> Placement:
             counting[stocks.adds[entry]].add(limit)
             counting[stocks.removes[entry]].add(limit)
     width = 1 + max(map(len, counting))
+    limits = [[*sorted(each), *[-1] * (width - len(each))] for each in counting]
+    placed, time, robot, arcs, ahead = ints(5, events)
     return Placement(
         network,
         ints(1),
-        *ints(3, events),
-        ints(events, events),
-        ints(events),
-        *ints(2, events, events + MEETINGS),
-        ints(events),
+        *(placed, time, robot, ints(events, events)),
+        *(arcs, ints(events, events + MEETINGS), ints(events, events + MEETINGS), ahead),
         network.least.cumsum(),
         network.most.clip(max=_NO_LIMIT).cumsum(),
-        np.array([[*sorted(each), *[-1] * (width - len(each))] for each in counting], np.int64),
+        np.array(limits, dtype=np.int64),
         Company(ints(robots, events), ints(robots), ints(robots, events, 3), ints(robots)),
         *ints(4, events),
     )
