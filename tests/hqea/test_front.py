@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import pytest
 
+from benchmarks.generate import generate
 from plantlink.model.timetable import distance_per_part, loaded_distance
 from plantlink.solver import travel_front
 from plantlink.solver.best import Best
@@ -33,6 +34,12 @@ def test_the_archive_reaches_both_ends_and_keeps_nothing_beaten():
     assert len(front) > 8
     assert all(a.cycle < b.cycle and a.distance > b.distance for a, b in pairwise(front))
     assert all(archive.within(old.cycle).distance <= old.distance for old in archive.beaten)
+
+
+def test_it_looks_at_slow_cycles_though_one_part_at_a_time_is_beaten():
+    line = generate("loop", 5, 1000, 2)
+    network, archive = searched(line, 600)
+    assert distance_per_part(line, to_schedule(line, network, archive.front[-1].timetable)) <= 21
 
 
 @pytest.mark.parametrize("name", ["zinc", "loop-12x2"])

@@ -24,7 +24,6 @@ class Archive:
     def __init__(self, line: Line, network: Network) -> None:
         self.front: list[Entry] = []  # by rising cycle, and so by falling distance
         self.beaten: list[Entry] = []  # that were on it once
-        self.slowest = 0  # of the cycles on either
         self._network, self._lock = network, threading.Lock()
         self._rail, claims = network.rail.tolist(), network.claims
         self._empty = cache(lambda a, b: empty_distance(line, line.transfers[a], line.transfers[b]))
@@ -46,7 +45,6 @@ class Archive:
             if rival is None or new.distance < rival.distance:
                 slower = [entry for entry in self.front if entry.cycle >= new.cycle]
                 kept = [entry for entry in slower if entry.distance < new.distance]
-                self.slowest = max(self.slowest, new.cycle)
                 self.beaten += slower[: len(slower) - len(kept)]
                 self.front = [*self.front[: len(self.front) - len(slower)], new, *kept]
         return new

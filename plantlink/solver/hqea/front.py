@@ -34,6 +34,7 @@ class Thrifty(Hqea):
         super().__init__(network, best, seed, None, stream)
         self._archive, size = archive, len(self.qbits)
         self._limits, self._distances = [0.0] * size, [0.0] * size
+        self._slowest = alone.cycle if (alone := one_at_a_time(network)) else 0
         self._nursery.decoder.trips[:] *= THRIFT
         self._nursery.patience = THRIFTY_PATIENCE
 
@@ -46,7 +47,9 @@ class Thrifty(Hqea):
                 self._limits[index] = front[random.integers(len(front))].cycle - 1
             else:
                 low = self._best.lower_bound
-                self._limits[index] = low * (1.2 * self._archive.slowest / low) ** random.random()
+                self._limits[index] = (
+                    low * (1.2 * max(self._slowest, front[-1].cycle) / low) ** random.random()
+                )
             slower = next((e for e in front if e.cycle > self._limits[index]), front[-1])
             parent = (random.random() < 0.5 and self._archive.within(self._limits[index])) or slower
             self.timetables[index] = parent.timetable if random.random() > RESTART_RATE else None
