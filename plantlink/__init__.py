@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 __version__ = "1.1.0"
 
-__all__ = [
+__all__ = [  # noqa: F405, RUF100
     "Front",
     "InputError",
     "Leg",
@@ -28,23 +28,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from plantlink.library import (
-        Front,
-        InputError,
-        Leg,
-        Line,
-        Move,
-        PlantlinkError,
-        Point,
-        Rejected,
-        Schedule,
-        Verdict,
-        Violation,
-        read_line,
-        solve,
-        tradeoff,
-        validate,
-    )
+    from plantlink.library import *  # noqa: F403
 else:
 
     def __getattr__(name: str) -> object:

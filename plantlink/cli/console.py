@@ -34,7 +34,12 @@ def print_json(document: object) -> None:
     print(json.dumps(document, indent=2))
 
 
+def tell(sentence: str) -> None:
+    """A remark beside the result."""
+    print(plain(sentence), file=sys.stderr, flush=True)
+
+
 def fail(message: str, status: ExitStatus) -> NoReturn:
     for line in message.split("\n"):
-        print(f"error: {plain(line)}", file=sys.stderr)
+        tell(f"error: {line}")
     sys.exit(status)

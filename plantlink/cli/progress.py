@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from plantlink.cli.console import console
+from plantlink.cli.console import console, tell
 from plantlink.model.duration import format_seconds
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def solve_progress() -> Iterator[Callable[["Progress"], None]]:
         nonlocal told
         if state.compiling and not told:
             told = True
-            print(_COMPILING, file=sys.stderr, flush=True)
+            tell(_COMPILING)
         show("Compiling" if state.compiling else _searching(state))
 
     with status_line() as show:
@@ -75,7 +75,7 @@ def study_progress(doing: str) -> Iterator[Callable[[int, int], None]]:
         show(f"{text} (Ctrl-C takes what there is)")
         if not sys.stderr.isatty() and time.monotonic() - told_at > _QUIET_SECONDS:
             told_at = time.monotonic()
-            print(text, file=sys.stderr, flush=True)
+            tell(text)
 
     with status_line() as show:
         show(doing)

@@ -8,19 +8,18 @@ from datetime import datetime
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from jinja2 import Environment
 from markupsafe import Markup
 
 from plantlink.model import Line, MoveTable, Schedule
 from plantlink.model.verdict import Changeover, Verdict
 from plantlink.report import listing
 from plantlink.report.front_plot import front_plot
-from plantlink.report.templating import environment
 from plantlink.report.timeway import changeover_diagram, diagram, same_floor
 from plantlink.study import Explanation, Front, Point
+from plantlink.validation import Jitter
 
 if TYPE_CHECKING:
-    from plantlink.validation import Jitter
+    from jinja2 import Environment
 
 
 def html_report(
@@ -28,7 +27,7 @@ def html_report(
     schedule: Schedule,
     verdict: Verdict | None,
     explanation: Explanation | None = None,
-    jitter: "Jitter | None" = None,
+    jitter: Jitter | None = None,
     *,
     caption: str = "",
     back: str = "",
@@ -107,5 +106,7 @@ def _style() -> Markup:
 
 
 @cache
-def _templates() -> Environment:
+def _templates() -> "Environment":
+    from plantlink.report.templating import environment  # a command without `-o` needs no Jinja
+
     return environment()

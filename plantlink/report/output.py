@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from plantlink.errors import Fault, InputError
 from plantlink.files import replace_file, write_schedule
@@ -15,9 +14,7 @@ from plantlink.report.document import changeover_report, html_report, tradeoff_r
 from plantlink.report.front_plot import front_plot
 from plantlink.report.timeway import changeover_diagram, diagram
 from plantlink.study import Explanation, Front
-
-if TYPE_CHECKING:
-    from plantlink.validation import Jitter
+from plantlink.validation import Jitter
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".svg", ".html")
 
@@ -45,7 +42,7 @@ def write_output(
     schedule: Schedule,
     verdict: Verdict | None,
     explanation: Explanation | None = None,
-    jitter: "Jitter | None" = None,
+    jitter: Jitter | None = None,
 ) -> None:
     """The file is replaced whole or not at all. Every form but SVG can hold "no schedule"."""
     check_output(path)

@@ -18,7 +18,7 @@ _RIVALS = 3  # other schedules to look for
 
 
 @dataclass(frozen=True)
-class Change:
+class WayIn:
     """A validated table, and the way to it. Without a `plan` the line runs out, for `reason`."""
 
     validated: ValidatedTable
@@ -41,7 +41,7 @@ def plan_change(
     time_limit: float = 2.0,
     stop: threading.Event | None = None,
     alternatives: bool = False,
-) -> Change:
+) -> WayIn:
     """The cheapest way found from the old table to a schedule. Raises Rejected if that is invalid.
 
     `loads` were fed so far, if the line is not full. The request comes `phase_ms` into a cycle.
@@ -54,7 +54,7 @@ def plan_change(
         ValidatedTable, line, grid_ms=grid_ms, follows=old_table, loads=loads, phase_ms=phase_ms
     )
 
-    def by_changeover(schedule: Schedule) -> Change:
+    def by_changeover(schedule: Schedule) -> WayIn:
         table = move_table(line, schedule, grid_ms)
         plan = plan_changeover(
             old_line,
@@ -72,7 +72,7 @@ def plan_change(
         held_to = old_line if all(stay.keeps_old_window for stay in plan.spoiled) else None
         checked = validated(schedule, transition=plan.transition, old_line=held_to)
         assert checked.changeover is not None
-        return Change(
+        return WayIn(
             checked, checked.changeover.model_copy(update={"resumes_ms": plan.resumes_ms}), plan
         )
 
@@ -82,7 +82,7 @@ def plan_change(
         checked = validated(schedule)
         assert checked.changeover is not None
         refused = "the simulator refused the changeover. " * isinstance(error, Rejected)
-        return Change(checked, checked.changeover, reason=f"{refused}{error}")
+        return WayIn(checked, checked.changeover, reason=f"{refused}{error}")
     if alternatives and _cost(best) > (0, _CHEAP):
         for rival in _equally_short(line, schedule, grid_ms, deadline, stop):
             with suppress(NoChangeoverError, Rejected):
@@ -92,7 +92,7 @@ def plan_change(
     return best
 
 
-def _cost(change: Change) -> tuple[int, float]:
+def _cost(change: WayIn) -> tuple[int, float]:
     return change.changeover.parts_at_risk, change.changeover.lost_parts or 0
 
 

@@ -8,7 +8,7 @@ import plantlink_simulator as simulator
 from plantlink.model import Line, MoveTable, Schedule
 from plantlink.model.verdict import Margin, Stay, Verdict, Violation
 from plantlink.validation.simulator_data import delays_ms, first_violations, to_plant, to_table
-from plantlink.validation.table import malformations, move_table
+from plantlink.validation.table import MalformedError, move_table
 from plantlink_simulator import Trial, run_trial
 
 
@@ -19,9 +19,10 @@ def validate(line: Line, schedule: Schedule, grid_ms: int = 1) -> Verdict:
     line than the limit.
     """
     line = line.with_mix_of(schedule)
-    if faults := malformations(line, schedule, grid_ms):
-        return Verdict(violations=faults)
-    return check_table(line, move_table(line, schedule, grid_ms))
+    try:
+        return check_table(line, move_table(line, schedule, grid_ms))
+    except MalformedError as error:
+        return Verdict(violations=error.violations)
 
 
 def check_table(line: Line, table: MoveTable) -> Verdict:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import starmap
 
 from plantlink.errors import InputError
 from plantlink.model import Leg, LegRow, Line, Move, MoveTable, Row, Schedule, Step, Transfer
@@ -13,11 +14,21 @@ from plantlink.model.verdict import Violation
 _Faults = Iterator[tuple[Transfer | None, str]]
 
 
+class MalformedError(InputError):
+    """A schedule contradicts itself, the line or the grid, so that no table stands for it."""
+
+    def __init__(self, *violations: Violation) -> None:
+        super().__init__(*map(str, violations))
+        self.violations = violations
+
+
 def move_table(line: Line, schedule: Schedule, grid_ms: int = 1) -> MoveTable:
-    """Durations are rounded up to the grid. Raises InputError if the schedule is malformed."""
+    """Durations are rounded up to the grid. Raises MalformedError."""
+    if grid_ms < 1:
+        raise InputError(f"the grid must be at least 1 ms, not {grid_ms}")
     line = line.with_mix_of(schedule)
-    if faults := malformations(line, schedule, grid_ms):
-        raise InputError(*map(str, faults))
+    if faults := [*_roll_call(line, schedule)] or [*_timing_faults(line, schedule, grid_ms)]:
+        raise MalformedError(*starmap(_violation, faults))
     cycle_ms, moves = schedule.cycle_ms or 0, timetable(line, schedule)
     order = sorted(moves, key=lambda number: (moves[number].move.start_ms, number))
     feeds = [number for number in order if not line.transfers[number].step]
@@ -76,23 +87,15 @@ def move_table(line: Line, schedule: Schedule, grid_ms: int = 1) -> MoveTable:
     )
 
 
-def malformations(line: Line, schedule: Schedule, grid_ms: int) -> tuple[Violation, ...]:
-    """Where a schedule contradicts itself, the line or the grid, so that no table stands for it."""
-    if grid_ms < 1:
-        raise InputError(f"the grid must be at least 1 ms, not {grid_ms}")
-    line = line.with_mix_of(schedule)
-    faults = list(_roll_call(line, schedule)) or _timing_faults(line, schedule, grid_ms)
-    return tuple(
-        Violation(kind="malformed", cause=cause)
-        if move is None
-        else Violation(
-            kind="malformed",
-            cause=f"for part {move.part}, {cause}" if move.recipe.parts > 1 else cause,
-            step=move.step,
-            station=move.recipe.route[move.step].label,
-            recipe=move.recipe.name,
-        )
-        for move, cause in faults
+def _violation(move: Transfer | None, cause: str) -> Violation:
+    if move is None:
+        return Violation(kind="malformed", cause=cause)
+    return Violation(
+        kind="malformed",
+        cause=f"for part {move.part}, {cause}" if move.recipe.parts > 1 else cause,
+        step=move.step,
+        station=move.recipe.route[move.step].label,
+        recipe=move.recipe.name,
     )
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from plantlink.files import write_line, write_schedule
 from plantlink.solver import solve
-from tests.commands import plantlink
+from tests.cli.in_process import run
 from tests.lines import example_schedule, line_path, load
 from tests.study.test_changeover import with_window
 
@@ -26,9 +26,9 @@ def files(tmp_path_factory):
 
 
 def test_the_moves_the_cost_and_a_report(files, tmp_path):
-    done = plantlink("changeover", *files, "--json", "-o", tmp_path / "change.html")
-    assert done.returncode == 0, done.stderr
-    result, cycle = json.loads(done.stdout), json.loads(files[3].read_text())["cycle_time"]
+    status, out, err = run("changeover", *files, "--json", "-o", tmp_path / "change.html")
+    assert status == 0, err
+    result, cycle = json.loads(out), json.loads(files[3].read_text())["cycle_time"]
     fed = sum(move["step"] == 0 for move in result["moves"])
     assert result["valid"]
     assert result["lost_parts"] == pytest.approx(result["resumes_at"] / cycle - fed, abs=1e-5)
@@ -39,12 +39,12 @@ def test_the_moves_the_cost_and_a_report(files, tmp_path):
 
 
 def test_an_invalid_new_schedule_is_refused(files):
-    done = plantlink("changeover", *files[:3], files[1], "--json")
-    assert done.returncode == 1
-    assert json.loads(done.stdout)["valid"] is False
+    status, out, _ = run("changeover", *files[:3], files[1], "--json")
+    assert status == 1
+    assert json.loads(out)["valid"] is False
 
 
 def test_an_old_schedule_for_another_line_is_bad_input(files):
-    done = plantlink("changeover", line_path("zinc"), *files[1:])
-    assert done.returncode == 2
-    assert "loop-12x2.schedule.json" in done.stderr
+    status, _, err = run("changeover", line_path("zinc"), *files[1:])
+    assert status == 2
+    assert "loop-12x2.schedule.json" in err

@@ -3,32 +3,17 @@
 import json
 import re
 import signal
-import sys
 
 import pytest
 
 from plantlink import solver
-from plantlink.cli import main
 from plantlink.files import write_line, write_schedule
-from plantlink.model import Schedule
-from tests import naive
+from tests.cli.in_process import run
 from tests.commands import plantlink
 from tests.lines import example_schedule, line_path, load
 from tests.validation.plain_line import bath_line, bath_schedule
 
 AMPLE = ("--time-limit", 200)  # these lines are proved long before
-PHILLIPS_UNGER = line_path("phillips-unger")
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["plantlink", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture
@@ -41,14 +26,7 @@ def saved(tmp_path):
     return saved
 
 
-def test_solve_as_a_process_prints_only_the_schedule():
-    done = plantlink("solve", PHILLIPS_UNGER, "--json", *AMPLE)
-    schedule = Schedule.from_document(json.loads(done.stdout))
-    assert (done.returncode, schedule.status, schedule.cycle_ms) == (0, "optimal", 521_000)
-    assert naive.is_valid(load("phillips-unger"), schedule)
-
-
-def test_solve_shows_the_table_and_writes_a_report_with_the_explanation(run, tmp_path):
+def test_solve_shows_the_table_and_writes_a_report_with_the_explanation(tmp_path):
     report, file = tmp_path / "report.html", tmp_path / "schedule.json"
     status, out, _ = run("solve", line_path("zinc"), "-o", report, "-o", file, *AMPLE)
     assert status == 0
@@ -57,7 +35,7 @@ def test_solve_shows_the_table_and_writes_a_report_with_the_explanation(run, tmp
     assert run("validate", line_path("zinc"), file)[0] == 0
 
 
-def test_an_infeasible_line_gives_exit_1_no_moves_and_a_mend(run):
+def test_an_infeasible_line_gives_exit_1_no_moves_and_a_mend():
     status, out, _ = run("solve", line_path("infeasible"), "--json")
     assert (status, json.loads(out)["status"], json.loads(out)["moves"]) == (1, "infeasible", [])
     status, out, _ = run("explain", line_path("infeasible"), *AMPLE)
@@ -65,7 +43,7 @@ def test_an_infeasible_line_gives_exit_1_no_moves_and_a_mend(run):
     assert "from 62 s to 63 s" in out
 
 
-def test_a_takt_is_kept_or_refused(run):
+def test_a_takt_is_kept_or_refused():
     status, out, _ = run("solve", line_path("fractional"), "--cycle-time", 230, "--json", *AMPLE)
     assert (status, json.loads(out)["cycle_time"]) == (0, 230)
     status, out, _ = run("solve", line_path("fractional"), "--cycle-time", 200, *AMPLE)
@@ -73,7 +51,7 @@ def test_a_takt_is_kept_or_refused(run):
     assert "no schedule exists at a cycle time of 200 s" in out
 
 
-def test_ctrl_c_gives_the_best_schedule_so_far(run, monkeypatch):
+def test_ctrl_c_gives_the_best_schedule_so_far(monkeypatch):
     real_solve = solver.solve
 
     def interrupted(line, **options):
@@ -85,7 +63,7 @@ def test_ctrl_c_gives_the_best_schedule_so_far(run, monkeypatch):
     assert (status, json.loads(out)["status"]) == (0, "feasible")
 
 
-def test_a_refused_schedule_is_neither_shown_nor_written(run, saved, monkeypatch, tmp_path):
+def test_a_refused_schedule_is_neither_shown_nor_written(saved, monkeypatch, tmp_path):
     line_file, _ = saved(bath_line(), bath_schedule())
     monkeypatch.setattr(solver, "solve", lambda line, **options: bath_schedule(lift_at=41.999))
     status, out, err = run("solve", line_file, "-o", tmp_path / "out.json")
@@ -93,7 +71,7 @@ def test_a_refused_schedule_is_neither_shown_nor_written(run, saved, monkeypatch
     assert "too short" in err
 
 
-def test_validate_rejects_a_schedule_that_is_a_millisecond_wrong(run, saved, tmp_path):
+def test_validate_rejects_a_schedule_that_is_a_millisecond_wrong(saved, tmp_path):
     files = saved(bath_line(), bath_schedule(lift_at=52.001))
     status, out, _ = run("validate", *files, "-o", tmp_path / "report.html")
     assert status == 1
@@ -104,7 +82,7 @@ def test_validate_rejects_a_schedule_that_is_a_millisecond_wrong(run, saved, tmp
 
 
 @pytest.mark.parametrize(("name", "expected"), [("zinc-delay", 0), ("zinc", 1)])
-def test_only_a_schedule_solved_with_delay_survives_that_jitter(run, tmp_path, name, expected):
+def test_only_a_schedule_solved_with_delay_survives_that_jitter(tmp_path, name, expected):
     file = tmp_path / "schedule.json"
     run("solve", line_path(name), "-o", file, *AMPLE)
     status, out, _ = run("validate", line_path(name), file, "--jitter", 2, "--runs", 20, "--json")
@@ -113,7 +91,7 @@ def test_only_a_schedule_solved_with_delay_survives_that_jitter(run, tmp_path, n
     assert bool(jitter["overall"]["parts"]) == bool(jitter["late_moves"]) == bool(expected)
 
 
-def test_the_report_holds_the_jitter_runs(run, saved, tmp_path):
+def test_the_report_holds_the_jitter_runs(saved, tmp_path):
     files = saved(bath_line(low=32), bath_schedule(cycle=100))
     status, out, _ = run("validate", *files, "--jitter", 4, "-o", tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -122,7 +100,7 @@ def test_the_report_holds_the_jitter_runs(run, saved, tmp_path):
     assert all(text in report for text in ("100 runs of 20 parts", "does not survive", interval))
 
 
-def test_the_report_of_a_refused_takt_does_not_blame_the_line(run, saved, tmp_path):
+def test_the_report_of_a_refused_takt_does_not_blame_the_line(saved, tmp_path):
     line_file, _ = saved(bath_line(), bath_schedule())
     assert run("solve", line_file, "--cycle-time", 1, "-o", tmp_path / "report.html")[0] == 1
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
@@ -130,7 +108,7 @@ def test_the_report_of_a_refused_takt_does_not_blame_the_line(run, saved, tmp_pa
     assert "cannot keep all the windows" not in report
 
 
-def test_each_suggestion_comes_with_files_that_validate(run, tmp_path):
+def test_each_suggestion_comes_with_files_that_validate(tmp_path):
     status, out, _ = run("explain", line_path("zinc"), "--json", *AMPLE)
     suggestions = json.loads(out)["suggestions"]
     assert status == 0
@@ -141,7 +119,7 @@ def test_each_suggestion_comes_with_files_that_validate(run, tmp_path):
         assert run("validate", tmp_path / "line.json", tmp_path / "schedule.json")[0] == 0
 
 
-def test_a_plants_table_comes_robot_by_robot(run, saved):
+def test_a_plants_table_comes_robot_by_robot(saved):
     line, schedule = load("mix-16x2"), example_schedule("mix-16x2")
     status, out, _ = run("validate", *saved(line, schedule))
     _, first, second = re.split(r"^H\d$", out, flags=re.M)
@@ -151,7 +129,7 @@ def test_a_plants_table_comes_robot_by_robot(run, saved):
         assert listed == [(m.recipe, str(m.step)) for m in schedule.moves if m.robot == name]
 
 
-def test_several_parts_in_a_cycle_are_solved_and_validated(run, saved, tmp_path):
+def test_several_parts_in_a_cycle_are_solved_and_validated(saved, tmp_path):
     line_file, once = saved(bath_line(), bath_schedule())
     status, out, _ = run("solve", line_file, "--parts", 2, "-o", tmp_path / "twice.json", *AMPLE)
     assert (status, "cycle time 116 s for 2 parts, 62.07 parts per hour" in out) == (0, True)
@@ -159,7 +137,7 @@ def test_several_parts_in_a_cycle_are_solved_and_validated(run, saved, tmp_path)
     assert run("validate", line_file, once, "--parts", 2)[0] == 1
 
 
-def test_a_front_is_shown_and_written_and_each_saved_point_validates(run, tmp_path):
+def test_a_front_is_shown_and_written_and_each_saved_point_validates(tmp_path):
     files = [tmp_path / f"front.{suffix}" for suffix in ("html", "json", "svg", "csv", "xlsx")]
     outputs = [*(word for file in files for word in ("-o", file)), "--save", tmp_path / "points"]
     status, out, _ = run("tradeoff", line_path("zinc"), "--against", "carriers", *outputs, *AMPLE)
@@ -177,7 +155,7 @@ def test_a_front_is_shown_and_written_and_each_saved_point_validates(run, tmp_pa
             assert run("validate", line, f"{saved}.schedule.json")[0] == 0
 
 
-def test_a_line_without_a_schedule_has_an_empty_front(run, tmp_path):
+def test_a_line_without_a_schedule_has_an_empty_front(tmp_path):
     outputs = ("-o", tmp_path / "front.html", "-o", tmp_path / "front.svg", "--json", *AMPLE)
     status, out, err = run("tradeoff", line_path("infeasible"), "--against", "travel", *outputs)
     assert (status, json.loads(out)["points"], "nothing to draw" in err) == (1, [], True)
@@ -185,7 +163,7 @@ def test_a_line_without_a_schedule_has_an_empty_front(run, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["<b>Ni & Cr", "=1+1", "[red]x[/] :smile:", "a\x1b[2Jb"])
-def test_a_stations_name_stays_text(run, saved, name):
+def test_a_stations_name_stays_text(saved, name):
     line = bath_line()
     renamed = line.replace(
         stations=(
@@ -226,7 +204,7 @@ def test_a_stations_name_stays_text(run, saved, name):
         ("validate LINE LINE", "line.toml"),
     ],
 )
-def test_bad_usage_gives_exit_2_and_names_the_fault(run, saved, arguments, named):
+def test_bad_usage_gives_exit_2_and_names_the_fault(saved, arguments, named):
     files = dict(zip(("LINE", "SCHEDULE"), saved(bath_line(), bath_schedule()), strict=True))
     status, out, err = run(*(files.get(word, word) for word in arguments.split()))
     assert (status, out) == (2, "")

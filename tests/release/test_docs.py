@@ -1,59 +1,36 @@
 """What the README shows works, and every link leads somewhere."""
 
-import asyncio
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 
-import httpx
 import pytest
 
-from tests.commands import plantlink
+from tests.cli.in_process import run
 from tests.lines import line_path
 from tests.release.pages import PAGES, README, ROOT, blocks, prose, quoted
-from tests.service.rig import process
 
 COMMANDS = [
     shlex.split(line, comments=True)
     for block in blocks(README, "sh")
     for line in block.splitlines()
 ]
-SERVE = ["plantlink", "demo", "--serve"]
 
 
-def run_python(code, folder):
-    done = subprocess.run([sys.executable, "-c", code], cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip()
-
-
-def test_the_readmes_commands_and_example_run_in_their_order(tmp_path):
+def test_the_readmes_commands_and_example_run_in_their_order(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
     shown = {}
     for program, *arguments in COMMANDS:
-        if program == "plantlink" and [program, *arguments] != SERVE:
-            done = plantlink(*arguments, cwd=tmp_path)
-            assert done.returncode == 0, done.stderr
-            shown[arguments[0]] = done.stdout
-    assert "521 s" in shown["demo"]
+        if program == "plantlink" and arguments[0] != "demo":  # the service's tests run that
+            status, shown[arguments[0]], errors = run(*arguments)
+            assert status == 0, errors
     assert "What would help most" in shown["explain"]
     assert "Valid" in shown["validate"]
     assert "<svg" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
     (example,) = blocks(README, "python")
-    assert run_python(example, tmp_path) == example.rpartition("# ")[2].strip()
-
-
-async def test_the_readmes_page_opens_at_the_address_that_is_printed():
-    assert SERVE in COMMANDS
-    async with process(*SERVE[1:]) as demo, asyncio.timeout(240):
-        while not (line := (await demo.stdout.readline()).decode()).startswith("Open "):
-            assert line, await demo.stderr.read()
-        async with httpx.AsyncClient(follow_redirects=True, trust_env=False, timeout=60) as browser:
-            assert "521" in (await browser.get(line.split()[1])).text
-        demo.terminate()  # unlike a kill, this lets it remove its scratch folder
-        await demo.wait()
+    exec(example, {})
+    assert capsys.readouterr().out.strip() == example.rpartition("# ")[2].strip()
 
 
 def test_the_readmes_make_targets_exist():
@@ -62,10 +39,12 @@ def test_the_readmes_make_targets_exist():
     assert targets <= set(re.findall(r"(?m)^(\w+):", (ROOT / "Makefile").read_text()))
 
 
-def test_the_study_pages_example_runs(tmp_path):
+def test_the_study_pages_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
     shutil.copy(line_path("zinc"), tmp_path)
     (example,) = blocks(ROOT / "docs" / "offline-study.md", "python")
-    assert " True " in run_python(example, tmp_path)
+    exec(example, {})
+    assert " True " in capsys.readouterr().out
 
 
 def anchors(page):

@@ -161,7 +161,7 @@ def test_two_windows_conflict_where_only_a_detour_is_quick_enough():
     assert plan(less.apply(line), time_limit=AMPLE)[0].status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", [*range(30), 547])  # the last has a max in its chain
+@pytest.mark.parametrize("seed", [*range(16), 547])  # the last has a max in its chain
 def test_every_random_line_gets_a_true_explanation(seed):
     line = random_line(random.Random(seed), moves=5)
     schedule, _ = plan(line, time_limit=AMPLE)

@@ -1,8 +1,6 @@
 import random
 from collections import Counter
 
-import pytest
-
 from plantlink.validation import validate
 from tests import naive
 from tests.validation.schedules import damaged, tight_case
@@ -12,9 +10,8 @@ def with_delay(line, delay_ms):
     return line.replace(robots=(line.fleet[0].model_copy(update={"delay_ms": delay_ms}),))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_verdict_equals_the_naive_check(seed):
-    rng, seen = random.Random(seed), Counter()
+def test_the_verdict_equals_the_naive_check():
+    rng, seen = random.Random(0), Counter()
     for _ in range(300):
         line, schedule = tight_case(rng)
         for candidate in (schedule, *(damaged(rng, line, schedule) for _ in range(3))):

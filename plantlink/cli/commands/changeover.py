@@ -10,7 +10,7 @@ from plantlink.cli.options.line import LineOptions, with_line_options
 from plantlink.cli.options.study import AsJson, TimeLimit, output_option
 
 if TYPE_CHECKING:
-    from plantlink.study.changeover import Change
+    from plantlink.study.changeover import WayIn
 
 
 def _file(name: str, text: str) -> Any:
@@ -34,20 +34,17 @@ def command(
     line_options: LineOptions,
 ) -> None:
     """Change from one schedule to another on a loaded line, and say what that costs."""
-    from plantlink.cli.outputs import check_outputs
+    from plantlink.cli.outputs import check_outputs, write_outputs
     from plantlink.cli.progress import status_line
     from plantlink.cli.show.schedules import show_verdict
     from plantlink.errors import InputError
     from plantlink.files import read_schedule
+    from plantlink.report import same_floor, write_changeover
     from plantlink.study.changeover import plan_change
     from plantlink.validation import Rejected, move_table
 
     inputs = [old_line_file, old_schedule_file, line_file, schedule_file]
-    for path in outputs or []:
-        from plantlink.report import check_output, write_changeover
-
-        check_output(path, (".svg", ".html"))
-    check_outputs(outputs or [], inputs)
+    check_outputs(outputs, inputs, (".svg", ".html"))
     old_line, line = line_options.read(old_line_file), line_options.read(line_file)
     old_schedule, schedule = read_schedule(old_schedule_file), read_schedule(schedule_file)
     try:
@@ -72,16 +69,16 @@ def command(
     else:
         for sentence in _sentences(change):
             console().print(plain(sentence))
-    for path in outputs or []:
-        write_changeover(path, old_line, old, line, change.validated.table, change.changeover)
-        console(stderr=True).print(plain(f"Wrote {path}"))
+    result = old_line, old, line, change.validated.table, change.changeover
+    drawable = same_floor(old_line, line)
+    write_outputs(outputs, lambda path: write_changeover(path, *result), drawable=drawable)
     raise typer.Exit(ExitStatus.DONE if change.plan else ExitStatus.NO_SCHEDULE)
 
 
 _NONE: dict[str, Any] = {"valid": False, "resumes_at": None, "lost_parts": None, "moves": []}
 
 
-def _document(change: "Change") -> dict[str, Any]:
+def _document(change: "WayIn") -> dict[str, Any]:
     from plantlink.model.document import write_document
     from plantlink.model.table import TICKS_PER_LENGTH
 
@@ -111,7 +108,7 @@ def _document(change: "Change") -> dict[str, Any]:
     }
 
 
-def _sentences(change: "Change") -> list[str]:
+def _sentences(change: "WayIn") -> list[str]:
     if change.plan is None:
         return [f"No changeover: {change.reason.rstrip('.')}.", *change.changeover.sentences]
     return ["Valid: the simulator ran both schedules and the changeover.", *change.plan.sentences]

@@ -1,6 +1,5 @@
 """plantlink convert: a line from a file or a controller, in another format."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,6 +32,7 @@ def command(
 ) -> None:
     """Write a line as TOML, JSON or a workbook, which also shows how it was understood."""
     from plantlink.cli.console import plain
+    from plantlink.cli.outputs import same_file
     from plantlink.errors import Fault, InputError
     from plantlink.files import replace_file
     from plantlink.files.lines import line_writer
@@ -40,7 +40,7 @@ def command(
     to_bytes = line_writer(output)
     if bool(line_file) == bool(config or endpoint):
         raise InputError("give either a line's file, or a controller with --config or --endpoint")
-    if _same_file(output, line_file or config):
+    if same_file(output, line_file or config):
         raise InputError(Fault(str(output), "is the file that is read: choose another name"))
     if line_file:
         line = line_options.read(line_file)
@@ -57,12 +57,6 @@ def command(
     robots = f"{len(line.robots)} robots, " * (len(line.robots) > 1)
     trips = "measured trips" if line.travel else "trips from positions and speeds"
     print(plain(f"Wrote {output}: {robots}{len(line.stations)} stations, {routes}, {trips}."))
-
-
-def _same_file(output: Path, source: Path | None) -> bool:
-    with suppress(OSError):
-        return source is not None and output.samefile(source)
-    return False
 
 
 def _read_controller(config_file: Path | None, endpoint: str | None, insecure: bool) -> "Line":

@@ -11,7 +11,6 @@ import typer
 from plantlink.cli.console import console
 from plantlink.cli.options.service import ConfigOption, StateDirOption, local, time_option
 from plantlink.errors import InputError
-from plantlink.model.duration import format_seconds
 
 if TYPE_CHECKING:
     from plantlink.service import Gap, Load
@@ -105,6 +104,7 @@ def _outcome(load: "Load") -> str:
 
 def _show(load: "Load") -> None:
     from plantlink.cli.show import print_rows, say
+    from plantlink.model.duration import format_seconds
 
     say(
         console(),

@@ -42,18 +42,14 @@ def command(
 ) -> None:
     """Find the shortest cycle of a line, simulate it and print the move table."""
     from plantlink.cli.outputs import check_outputs, write_outputs
-    from plantlink.cli.progress import (
-        load_solver,
-        solve_progress,
-        study_progress,
-    )
+    from plantlink.cli.progress import load_solver, solve_progress, study_progress
     from plantlink.model.duration import to_ms
+    from plantlink.report import write_output
     from plantlink.study import explain, plan
     from plantlink.study.stopping import stop_on_interrupt
 
     if generations is not None and method != "hqea":
         raise typer.BadParameter("it needs --method hqea", param_hint="--generations")
-    outputs = outputs or []
     check_outputs(outputs, [line_file])
     line = line_options.read(line_file).with_parts(parts)
     takt_ms = None if cycle_time is None else to_ms(cycle_time)
@@ -79,11 +75,12 @@ def command(
 
             show_result(console(), line, schedule, verdict, takt_ms)
         explanation = None
-        if any(path.suffix.lower() == ".html" for path in outputs):
+        if any(path.suffix.lower() == ".html" for path in outputs or ()):
             load_solver()
             with study_progress("Explaining") as solved:
                 explanation = explain(
                     line, schedule, time_limit=time_limit, seed=seed, progress=solved, stop=stop
                 )
-    write_outputs(outputs, line, schedule, verdict, explanation)
+    result = line, schedule, verdict, explanation
+    write_outputs(outputs, lambda path: write_output(path, *result), drawable=bool(verdict))
     raise typer.Exit(ExitStatus.DONE if verdict else ExitStatus.NO_SCHEDULE)

@@ -50,6 +50,7 @@ def command(
     from plantlink.files import read_schedule
     from plantlink.model.document import write_document
     from plantlink.model.duration import to_ms
+    from plantlink.report import write_output
     from plantlink.study.variants import with_delay
     from plantlink.validation import move_table, run_jitter, validate
 
@@ -57,7 +58,7 @@ def command(
         raise typer.BadParameter("it needs --jitter", param_hint="--runs")
     if line_options.delay is not None and jitter is not None:
         raise typer.BadParameter("--jitter replaces the delay: give only one", param_hint="--delay")
-    check_outputs(outputs or [], [line_file, schedule_file])
+    check_outputs(outputs, [line_file, schedule_file])
     line = line_options.read(line_file).with_parts(parts)
     schedule = read_schedule(schedule_file)
     line = line.with_mix_of(schedule)
@@ -88,6 +89,7 @@ def command(
         if study:
             out.print()
             show_jitter(out, study)
-    write_outputs(outputs or [], line, schedule, verdict, jitter=study)
+    result = line, schedule, verdict, None, study
+    write_outputs(outputs, lambda path: write_output(path, *result), drawable=bool(schedule.moves))
     passed = verdict.valid and (study is None or study.clean)
     raise typer.Exit(ExitStatus.DONE if passed else ExitStatus.NO_SCHEDULE)

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from plantlink.cli.console import plain
+from plantlink.cli.console import tell
 
 if TYPE_CHECKING:
     from plantlink.model import Line
@@ -77,8 +76,8 @@ class LineOptions:
         options = Options(
             {key: getattr(self, key) for key in ("speed", "loaded_speed", "acceleration", "delay")},
             *(self.time_unit, columns, self.ignore or (), self.encoding),
-            notify=lambda note: print(f"note: {plain(note)}", file=sys.stderr),
-            summarize=lambda text: print(plain(text), file=sys.stderr),
+            notify=lambda note: tell(f"note: {note}"),
+            summarize=tell,
         )
         return read_with(path, options)
 

@@ -6,7 +6,7 @@ by other moves, or by other robots, is ruled out by their windows.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from functools import reduce
 from itertools import combinations, pairwise
 from typing import Literal, NamedTuple
@@ -18,8 +18,8 @@ from plantlink.study.explaining.candidates import equipment
 from plantlink.study.explanation import Explanation, Suggestion
 from plantlink.study.trials import Trials
 
-_Mend = tuple[int, tuple[Change, ...]]  # by how many ms in all, and the changes
 _Window = tuple[int, int]  # the index of a recipe, and a step
+_Mend = dict[tuple[Literal["min", "max", "delay"], _Window], int]  # how many ms each limit moves
 
 
 class _Narrow(NamedTuple):
@@ -46,10 +46,11 @@ def conflict(line: Line, trials: Trials) -> Explanation:
         details.append("A quicker way, by other moves or robots, would break the other windows.")
     if others := [window for window in search.narrow if window not in windows]:
         details.append(f"Also too narrow, even with one part in the line: {named(others, ', ')}.")
-    mends = [changes for _, changes in sorted(search.mends(windows), key=lambda mend: mend[0])]
-    mends += [
-        (c,) for _, c in equipment(line) if c.kind in ("range", "carriers") and search.mended(c)
-    ]
+    least_first = sorted(search.mends(windows) if windows else (), key=lambda m: sum(m.values()))
+    mends = [_changes(line, mend) for mend in least_first]
+    mends += (
+        [c] for _, c in equipment(line) if c.kind in ("range", "carriers") and search.mended([c])
+    )
     suggestions = [_suggestion(line, changes, trials, 1 / len(mends)) for changes in mends]
     notes = ["A mend by the least amount leaves no margin."]
     if not search.exact:
@@ -93,61 +94,35 @@ class _Search:
                     return some
         return tuple(kept)
 
-    def mends(self, windows: Collection[_Window]) -> Iterator[_Mend]:
+    def mends(self, windows: Collection[_Window]) -> list[_Mend]:
         """Each makes the whole line feasible, whatever other conflicts it has."""
-        line, lacking = self._line, {window: n.lacking_ms for window, n in self.narrow.items()}
-        longest_ms = sum(lacking.values())
+        line = self._line
+        all_raised: _Mend = {("max", w): narrow.lacking_ms for w, narrow in self.narrow.items()}
+        longest_ms = sum(all_raised.values())
         longest_ms += sum(t.duration_ms + t.min_ms + t.unloading_ms for t in line.transfers)
-        single = [
-            *(self._least("max", window, lacking.get(window, longest_ms)) for window in windows),
-            *(self._least("min", (r, s), line.recipes[r].route[s].min_ms) for r, s in windows),
+        singles: list[_Mend] = [
+            *({("max", w): all_raised.get(("max", w), longest_ms)} for w in windows),
+            *({("min", (r, s)): line.recipes[r].route[s].min_ms} for r, s in windows),
         ]
-        yield from filter(None, single)
-        if windows and not any(single):
-            yield self._all_raised()
-        if windows and (less_delay := self._least("delay", None, largest_delay_ms(line))):
-            yield less_delay
+        found = [*filter(None, map(self._least, singles))] or [self._least(all_raised)]
+        return [*filter(None, [*found, self._least({("delay", (0, 0)): largest_delay_ms(line)})])]
 
-    def mended(self, *changes: Change) -> bool:
+    def mended(self, changes: Sequence[Change]) -> bool:
         return self._feasible(_changed(self._line, changes)) is True
 
-    def _moved(
-        self, kind: Literal["min", "max", "delay"], window: _Window | None, by_ms: int
-    ) -> Change | None:
-        if window is None:
-            return Change(kind=kind, to_ms=largest_delay_ms(self._line) - by_ms)
-        recipe = self._line.recipes[window[0]]
-        if (now_ms := getattr(recipe.route[window[1]], f"{kind}_ms")) is None:
-            return None
-        to_ms = now_ms + (by_ms if kind == "max" else -by_ms)
-        return Change(kind=kind, recipe=recipe.name, step=window[1], to_ms=to_ms)
+    def _least(self, ample: _Mend) -> _Mend:
+        """Take back what is spare, limit by limit. It is empty if all of it is not enough."""
+        if not self.mended(_changes(self._line, ample)):
+            return {}
+        mend = dict(ample)
+        for limit, most_ms in ample.items():
 
-    def _least(
-        self,
-        kind: Literal["min", "max", "delay"],
-        window: _Window | None,
-        most_ms: int,
-        besides: Sequence[Change] = (),
-    ) -> _Mend | None:
-        def changes(by_ms: int) -> tuple[Change, ...]:
-            return (*besides, *filter(None, [self._moved(kind, window, by_ms) if by_ms else None]))
+            def enough(by_ms: int) -> bool:
+                return self.mended(_changes(self._line, mend | {limit: by_ms}))  # noqa: B023
 
-        if not self.mended(*changes(most_ms)):
-            return None
-        by_ms = _first(lambda by_ms: self.mended(*changes(by_ms)), most_ms)
-        return by_ms, changes(by_ms)
-
-    def _all_raised(self) -> _Mend:
-        """Raise every narrow max until it is enough for certain, then take back what is spare."""
-        by_ms = {window: narrow.lacking_ms for window, narrow in self.narrow.items()}
-
-        def raised(but: _Window | None = None) -> tuple[Change, ...]:
-            moved = (self._moved("max", w, ms) for w, ms in by_ms.items() if ms and w != but)
-            return tuple(filter(None, moved))
-
-        for window, most_ms in by_ms.items():
-            by_ms[window], _ = self._least("max", window, most_ms, raised(window)) or (most_ms, ())
-        return sum(by_ms.values()), raised()
+            if most_ms and enough(most_ms - 1):  # mostly it is not
+                mend[limit] = bisect_left(range(most_ms), True, key=enough)
+        return mend
 
     def _conflicts(self, windows: Collection[_Window]) -> bool:
         if self.narrow.keys().isdisjoint(windows):
@@ -174,9 +149,16 @@ class _Search:
         return status != "infeasible"
 
 
-def _first(holds: Callable[[int], bool], last: int) -> int:
-    """The least amount that is enough. Mostly that is `last`, so its neighbour goes first."""
-    return bisect_left(range(last), True, key=holds) if last and holds(last - 1) else last
+def _changes(line: Line, mend: _Mend) -> list[Change]:
+    changes = []
+    for (kind, (index, step)), by_ms in mend.items():
+        recipe = line.recipes[index]
+        if by_ms and kind == "delay":
+            changes.append(Change(kind=kind, to_ms=largest_delay_ms(line) - by_ms))
+        elif by_ms and (now_ms := getattr(recipe.route[step], f"{kind}_ms")) is not None:
+            to_ms = now_ms + (by_ms if kind == "max" else -by_ms)
+            changes.append(Change(kind=kind, recipe=recipe.name, step=step, to_ms=to_ms))
+    return changes
 
 
 def _narrow_windows(line: Line) -> dict[_Window, _Narrow]:
@@ -237,7 +219,7 @@ def _changed(line: Line, changes: Sequence[Change]) -> Line:
 
 
 def _suggestion(
-    line: Line, changes: tuple[Change, ...], trials: Trials, share: float
+    line: Line, changes: list[Change], trials: Trials, share: float
 ) -> Suggestion | None:
     mended = _changed(line, changes)
     schedule = trials.solve(mended, share)
@@ -247,7 +229,7 @@ def _suggestion(
     return Suggestion(
         sentence=", and ".join([first, *(words[0].lower() + words[1:] for words in others)]),
         effect=f"cycle {seconds(schedule.cycle_ms)}, {schedule.parts_per_hour:.2f} parts per hour",
-        changes=changes,
+        changes=tuple(changes),
         gain_ms=None,
         line=mended,
         schedule=schedule,
