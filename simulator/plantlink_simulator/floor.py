@@ -6,8 +6,7 @@ from typing import Any
 
 import simpy
 
-from plantlink_simulator.feeding import Feeding
-from plantlink_simulator.jobs import MoveJob, Program
+from plantlink_simulator.jobs import Feeding, MoveJob, Program
 from plantlink_simulator.observer import Kind, LoadState, Observer, Stay, Violation
 from plantlink_simulator.plant import Plant, Pool, Window
 from plantlink_simulator.table import Table

@@ -86,12 +86,13 @@ class Rail:
 
     def __init__(self, name: str, robots: Mapping[int, Entry], document: Entry) -> None:
         self.name, self.robots = name, tuple(robots)  # from the low end up
-        self.clearance: float = document.get("clearance") or 0
+        clearance = document.get("clearance") or 0
         self.delay_ms = max(_ms(robot.get("delay", 0)) for robot in robots.values())
         drives = [_drives(robot) for robot in robots.values()]
         self.empty, self.loaded, self.across = map(_slowest, zip(*drives, strict=True))
         # A table holds whole milliseconds and ticks, so this much is rounding and no collision.
-        self.tolerance = min(self.clearance / 100, max(TICK, self.empty.speed * 0.003))
+        rounding = min(clearance / 100, max(TICK, self.empty.speed * 0.003))
+        self.least_distance: float = clearance - rounding
         self.places: dict[int, tuple[float, float]] = {}  # along and across, by station
         for number, station in enumerate(document["stations"], start=1):
             for side in (station, station.get("exit")):

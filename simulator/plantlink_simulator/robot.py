@@ -10,10 +10,17 @@ from dataclasses import dataclass
 from plantlink_simulator.clock import Clock, Process
 from plantlink_simulator.floor import Floor, Load
 from plantlink_simulator.jobs import LegJob, MoveJob, Round
-from plantlink_simulator.motion import Drive, Motion, at_rest, closest, position_at, whole_ms
+from plantlink_simulator.motion import (
+    Drive,
+    Motion,
+    Traffic,
+    at_rest,
+    closest,
+    position_at,
+    whole_ms,
+)
 from plantlink_simulator.observer import Kind, Observer, RobotState, Violation
 from plantlink_simulator.plant import TICK, Carry, Pool, Rail, Stop
-from plantlink_simulator.traffic import Traffic
 
 Lateness = Callable[[int], int]  # how much longer this robot's next move or trip takes, in ms
 _Place = int | float  # a station's number, or a position between stations

@@ -11,15 +11,14 @@ import math
 from collections.abc import Container
 
 from plantlink_simulator.clock import Clock, Process
-from plantlink_simulator.feeding import Feeding
 from plantlink_simulator.floor import Floor
-from plantlink_simulator.jobs import MoveJob, Program, Round, program_of
+from plantlink_simulator.jobs import Feeding, MoveJob, Program, Round, program_of
+from plantlink_simulator.motion import Traffic
 from plantlink_simulator.observer import Observer, Phase, Snapshot, Violation
 from plantlink_simulator.parking import opening, parking, starting_places
 from plantlink_simulator.plant import Plant
 from plantlink_simulator.robot import Lateness, Robot
 from plantlink_simulator.table import Table, Transition
-from plantlink_simulator.traffic import Traffic
 
 
 class Simulation:
@@ -45,7 +44,9 @@ class Simulation:
         self._changes_over = False  # the waiting table does, and has not given that up
         self._confirmed = True
         shared = [rail for rail in plant.rails.values() if motion and len(rail.robots) > 1]
-        self._traffic = {rail.name: Traffic(rail, self._collided) for rail in shared}
+        self._traffic = {
+            r.name: Traffic(r.robots, r.least_distance, self._collided) for r in shared
+        }
         common = self._floor, self._clock, self._observer, lateness
         self._robots = [
             Robot(number, *common, self._traffic.get(robot.rail.name))
