@@ -15,10 +15,9 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from plantlink.model import Line
 from plantlink.opcua.errors import LineChangedError, LineUnreachableError
-from plantlink.opcua.handshake.download import Download, RecordIntent
+from plantlink.opcua.handshake.download import Handshake, RecordIntent
 from plantlink.opcua.handshake.hmi import Hmi
 from plantlink.opcua.handshake.monitor import Monitor
-from plantlink.opcua.handshake.requests import Handshake
 from plantlink.opcua.line.endpoint import KEY, LineEndpoint
 from plantlink.opcua.line.reader import LineReader, check_complete
 from plantlink.opcua.live.stays import StayReader
@@ -86,9 +85,9 @@ class Controller:
         if type(table) is not ValidatedTable:
             raise TypeError("only a ValidatedTable can be downloaded")
         follows = follows if table.table.transition else None
+        line = line or table.line
         async with self._downloading:
-            download = Download(self._handshake, table, line or table.line, revision, follows)
-            return await download.run(above, record)
+            return await self._handshake.download(table, line, revision, follows, above, record)
 
     async def keep(self, intent: Intent, reading: LineReading) -> bool:
         """Vouch that the waiting table was simulated on this line. False if either has changed."""

@@ -1,8 +1,7 @@
 """A generated kit with its machine, and the virtual PLC, behind one way to drive them."""
 
 from plantlink.kit import make_kit
-from plantlink.opcua.handshake.checksum import checksum
-from plantlink.opcua.handshake.table_values import table_values
+from plantlink.opcua.handshake.table_values import checksum_of, table_values
 from plantlink.opcua.values import Intent
 from plantlink_simulator.plc import memory, program
 from tests.kit.interpreter import Project
@@ -42,7 +41,7 @@ class Controller:
         request_id, revision = self["handshake.request_id"] + 1, self["line.revision"]
         follows = table.transition and Intent(self["active.id"], self["active.checksum"])
         values = table_values(request_id, revision, table, follows)
-        values["checksum"] = checksum(request_id, revision, table, follows)
+        values["checksum"] = checksum_of(values)
         return self._write(values | changes)
 
     def download(self, table, **changes):

@@ -7,8 +7,7 @@ import pytest
 
 from plantlink.model import MoveTable, Row, Transition
 from plantlink.opcua import ResultCode, TagMap
-from plantlink.opcua.handshake.checksum import checksum, checksum_of
-from plantlink.opcua.handshake.table_values import TO_NEXT_SOURCE, table_values
+from plantlink.opcua.handshake.table_values import TO_NEXT_SOURCE, checksum_of, table_values
 from plantlink.opcua.values import Intent
 from plantlink_simulator.plc import memory, staging
 from tests.kit.controllers import KitPlc, VirtualPlc, iec_text
@@ -70,8 +69,9 @@ def test_everyone_computes_the_checksum_vectors(project, vector):
     listed = [dict(zip(Row.model_fields, row, strict=False)) for row in rows]
     table = MoveTable(cycle_ms=cycle, carriers=carriers, rows=listed)
     words = [request_id, revision, len(rows), cycle, carriers, *(w for row in rows for w in row)]
-    held = filled(project.new("PlantlinkTable"), table_values(request_id, revision, table))
-    assert checksum(request_id, revision, table) == staging.checksum(words) == expected
+    values = table_values(request_id, revision, table)
+    held = filled(project.new("PlantlinkTable"), values)
+    assert checksum_of(values) == staging.checksum(words) == expected
     assert project.call("PlantlinkChecksum", table=held) == expected
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from plantlink.model import Line
-from plantlink.opcua.handshake.checksum import crc
+from plantlink.opcua.handshake.table_values import crc
 from plantlink.solver import solve
 from plantlink.study.changeover import plan_change
 from plantlink.validation import move_table

@@ -42,7 +42,7 @@ async def download(controller, spare_ms=0, reached=None, **options):
 
     async def tell(moment, writes):
         for stage in Stage:
-            if reached and stage.value in {(moment, one.name) for one in writes}:
+            if reached and stage.value in {(moment, name) for name in writes}:
                 await reached(stage)
 
     async def watched(writes):

@@ -17,8 +17,7 @@ from plantlink.opcua import (
     UnsupportedTableError,
 )
 from plantlink.opcua.controller import connect
-from plantlink.opcua.handshake.checksum import checksum
-from plantlink.opcua.handshake.table_values import table_of, table_values
+from plantlink.opcua.handshake.table_values import checksum_of, table_of, table_values
 from plantlink.opcua.line.from_values import build_line
 from plantlink.opcua.line.reader import entry_counts
 from plantlink.opcua.tags import NAMINGS
@@ -274,8 +273,9 @@ def test_the_reference_has_every_tag_and_a_true_extended_checksum():
         transition=Transition(length_ms=30000, loads=3, rows=(once,)),
     )
     follows = Intent(7, 618509768)
-    assert f"This extended table gives {checksum(9, 4, table, follows)}:" in reference
-    assert table_of(table_values(9, 4, table, follows)) == (table, follows)
+    values = table_values(9, 4, table, follows)
+    assert f"This extended table gives {checksum_of(values)}:" in reference
+    assert table_of(values) == (table, follows)
 
 
 @pytest.mark.parametrize("make", NAMINGS)

@@ -55,13 +55,13 @@ async def test_ids_that_shift_under_a_session_are_neither_read_nor_written(bind)
             await io.read(["hmi.request_done"])
         for values in ({"hmi.request_done": 7}, {"staged.count": 7}):
             with pytest.raises(TagError, match="program has changed"):
-                await io.write(io.prepare(values))
+                await io.write(values)
             with pytest.raises(TagError, match="program has changed"):
                 await io.write_optional(values)
         with pytest.raises(TagError):
             await io.bind()
         with pytest.raises(TagError):
-            await io.write(io.prepare({"hmi.request_done": 7}))
+            await io.write({"hmi.request_done": 7})
         assert not plc.traffic.writes
 
 
@@ -88,7 +88,7 @@ async def test_the_record_shows_a_shift_between_two_connections(bind, tmp_path):
 
         moved = NUMBERS | {"hmi.request_done": NUMBERS[later[1]]}
         io = await bind(remembering(link_to(plc, changed_map(moved, without)), record))
-        await io.write(io.prepare({"hmi.request_done": 7}))
+        await io.write({"hmi.request_done": 7})
         assert plc.memory["hmi.request_done"] == 7
 
         record.write_text("{")
@@ -99,7 +99,7 @@ async def test_the_record_shows_a_shift_between_two_connections(bind, tmp_path):
 async def test_a_type_that_changes_under_a_session_is_followed(bind):
     async with serve(ZINC) as plc:
         io = await bind(link_to(plc))
-        writes = io.prepare({"hmi.state": 3, "hmi.result": 4, "staged.lag": [5]})
+        writes = {"hmi.state": 3, "hmi.result": 4, "staged.lag": [5]}
         plc.faults.types = dict.fromkeys(["hmi.state", "staged.lag"], Type("Int64"))
         await io.write(writes)
         assert (plc.memory["hmi.state"], plc.memory["hmi.result"]) == (3, 4)
@@ -107,7 +107,7 @@ async def test_a_type_that_changes_under_a_session_is_followed(bind):
 
         plc.faults.types = {"hmi.state": Type("Byte")}
         with pytest.raises(ControllerError, match=r"hmi.state .*Byte, cannot hold 300"):
-            await io.write(io.prepare({"hmi.state": 300}))
+            await io.write({"hmi.state": 300})
 
 
 async def test_an_optional_tag_that_fails_takes_only_itself(bind):

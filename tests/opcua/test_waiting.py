@@ -185,3 +185,21 @@ async def test_an_unreachable_line_controller_does_not_hide_a_stop(from_the_star
             assert (status.revision, (await controller.read_line()).line) == (0, ZINC)
             assert robots.traffic.sessions == 1
         assert baths.sessions == 0
+
+
+async def test_a_line_controller_that_is_back_in_the_middle_of_a_poll_has_told_nothing_yet():
+    async def come_back(_):
+        robots.faults.before_read = None
+        await baths.go_online()
+        await until(lambda: not controller._line_endpoint.lost)
+
+    async with (
+        two_controllers() as (baths, robots, link),
+        connect(link, insecure=True) as controller,
+    ):
+        await controller.read_status()
+        await baths.go_offline()
+        robots.faults.before_read = come_back
+        status = await controller.read_status()
+        assert status.line_lost and status.revision is None
+        assert (await controller.read_status()).revision == 0

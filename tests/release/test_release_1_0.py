@@ -8,7 +8,7 @@ import pytest
 
 from plantlink import read_line, validate
 from plantlink.files import read_schedule
-from plantlink.opcua.handshake.checksum import checksum
+from plantlink.opcua.handshake.table_values import checksum_of, table_values
 from plantlink.service import State, load_config
 from plantlink.service.journal import export, read_journal
 from plantlink.web.users import Users
@@ -63,7 +63,8 @@ def test_the_journal_is_read_whole(folder):
     assert plan.line == read_line(folder / "line.toml")
     assert plan.verdict.valid
     # A controller that still holds this table knows it by this number.
-    assert checksum(1, plan.revision, plan.table) == entries[0].checksum == 1_386_664_615
+    checksum = checksum_of(table_values(1, plan.revision, plan.table))
+    assert checksum == entries[0].checksum == 1_386_664_615
 
 
 async def test_a_service_goes_on_from_the_journal_and_rolls_back_to_it(folder):

@@ -3,8 +3,7 @@
 import asyncio
 
 from plantlink.opcua.errors import TagError
-from plantlink.opcua.handshake.checksum import checksum_of
-from plantlink.opcua.handshake.table_values import table_of
+from plantlink.opcua.handshake.table_values import checksum_of, table_of
 from plantlink.opcua.tags.groups import COLUMNS, EXTENDED_COLUMNS, EXTENDED_HEAD, HEAD, LEG_COLUMNS
 from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import HeldTable

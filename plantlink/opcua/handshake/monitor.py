@@ -1,8 +1,6 @@
 """Poll the controller. While nothing changes, a poll is one small read for each endpoint."""
 
-import asyncio
 import time
-from contextlib import suppress
 
 from plantlink.errors import ControllerError
 from plantlink.opcua.abilities import Abilities
@@ -13,10 +11,9 @@ from plantlink.opcua.line.endpoint import LineEndpoint
 from plantlink.opcua.live.picture import LIVE_TAGS, entry_counts, picture, progress
 from plantlink.opcua.live.stays import STAY_TAGS
 from plantlink.opcua.tags.groups import EXTENSION, WITHDRAWAL
+from plantlink.opcua.transport.session import until
 from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import HeldTable, Status
-
-POLL = 0.01  # seconds between two looks, while waiting for the controller's next scan
 
 _HEARTBEAT = "handshake.heartbeat"
 _IDS = (
@@ -57,9 +54,13 @@ class Monitor:
         if self._heartbeat is None:
             await self._heartbeat_moves()
         apart: Values = {}
+        line_lost = None  # as of this read: a line that is back a moment later has told nothing yet
         if self._line.separate:  # first, so that its time-out does not age the heartbeat
-            with suppress(LineUnreachableError), self._line.reached():
-                apart = await self._io.read_optional(_ON_THE_LINE)
+            try:
+                with self._line.reached():
+                    apart = await self._io.read_optional(_ON_THE_LINE)
+            except LineUnreachableError as error:
+                line_lost = str(error)
         values, held = await self._steady_values()
         values |= apart
         self._note(values[_HEARTBEAT])
@@ -89,7 +90,7 @@ class Monitor:
                 for name, fault in self._io.failing.items()
                 if not name.startswith(("waiting.", "active."))  # those make a table doubtful
             ),
-            line_lost=self._line.lost,
+            line_lost=line_lost,
         )
 
     async def read_abilities(self) -> Abilities:
@@ -102,15 +103,12 @@ class Monitor:
             raise StoppedError(str(self._io[_HEARTBEAT].mapped.fault(cause)))
 
     async def _heartbeat_moves(self) -> bool:
-        deadline = time.monotonic() + self._patience
-        first: int = (await self._io.read([_HEARTBEAT]))[_HEARTBEAT]
-        self._note(first)
-        while True:
-            late = time.monotonic() > deadline
-            await asyncio.sleep(POLL)
+        async def look() -> int | None:
             self._note((await self._io.read([_HEARTBEAT]))[_HEARTBEAT])
-            if self._heartbeat != first or late:
-                return self._heartbeat != first
+            return self._heartbeat
+
+        first = await look()
+        return await until(look, lambda beat: beat != first, self._patience) != first
 
     def _note(self, heartbeat: int) -> None:
         if self._heartbeat not in (None, heartbeat):

@@ -1,11 +1,15 @@
-"""A move table as the values of its tags, and back. The keys are those within a table's group."""
+"""A move table as the values of its tags and back, and the checksum of those values.
 
-from collections.abc import Mapping, Sequence
+The keys are those within a table's group.
+"""
+
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from plantlink.model import LegRow, MoveTable, Row, Transition
 from plantlink.opcua.abilities import beyond_basic
-from plantlink.opcua.tags.groups import COLUMNS, EXTENDED_COLUMNS, LEG_COLUMNS
+from plantlink.opcua.tags.groups import COLUMNS, EXTENDED_COLUMNS, EXTENDED_HEAD, HEAD, LEG_COLUMNS
 from plantlink.opcua.values import Intent
 
 TO_NEXT_SOURCE = 2**31 - 1
@@ -54,11 +58,11 @@ def table_of(values: Mapping[str, Any]) -> tuple[MoveTable, Intent | None]:
     """The table, and the one that its changeover starts from."""
     rows = [
         Row(**{_FIELDS[key]: value for key, value in entry.items()})
-        for entry in entries(values, COLUMNS + EXTENDED_COLUMNS)
+        for entry in _entries(values, COLUMNS + EXTENDED_COLUMNS)
     ]
     legs = [
         LegRow(robot=robot, start_ms=start_ms, to=None if to == TO_NEXT_SOURCE else to)
-        for robot, start_ms, to in (entry.values() for entry in entries(values, LEG_COLUMNS))
+        for robot, start_ms, to in (entry.values() for entry in _entries(values, LEG_COLUMNS))
     ]
     count, leg_count = values["count"], values.get("leg_count", 0)
     follows = transition = None
@@ -81,7 +85,20 @@ def table_of(values: Mapping[str, Any]) -> tuple[MoveTable, Intent | None]:
     return table, follows
 
 
-def entries(values: Mapping[str, Any], columns: Sequence[str]) -> list[dict[str, Any]]:
+def checksum_of(values: Mapping[str, Any]) -> int:
+    """It binds a table to one request and one revision. An extension is there only if it counts."""
+    words = [values[key] for key in ("id", *HEAD, *EXTENDED_HEAD) if key in values]
+    for entry in _entries(values, COLUMNS + EXTENDED_COLUMNS) + _entries(values, LEG_COLUMNS):
+        words += entry.values()
+    return crc([*words, *values.get("unavailable", ())])
+
+
+def crc(words: Iterable[int]) -> int:
+    """CRC-32 of little-endian 32-bit words, less its top bit so that a DINT holds it too."""
+    return zlib.crc32(b"".join((word % 2**32).to_bytes(4, "little") for word in words)) % 2**31
+
+
+def _entries(values: Mapping[str, Any], columns: Sequence[str]) -> list[dict[str, Any]]:
     """Row by row, those of the columns that are there."""
     keys = [key for key in columns if key in values]
     rows = zip(*(values[key] for key in keys), strict=True)

@@ -80,8 +80,7 @@ class LineEndpoint:
                 await asyncio.sleep(delay)
                 try:
                     await self._open(new_session())
-                    await self._io.bind("line.")
-                    await self._io.bind("hmi.")
+                    await self._io.bind(("line.", "hmi."))
                     break
                 except PlantlinkError as error:
                     self.lost = str(error)

@@ -3,7 +3,7 @@
 import time
 
 from plantlink.opcua.errors import TagError
-from plantlink.opcua.handshake.checksum import crc
+from plantlink.opcua.handshake.table_values import crc
 from plantlink.opcua.live.values import Ending, Stay, StayMark, Stays
 from plantlink.opcua.tags.groups import STAY_COLUMNS, STAY_HEAD
 from plantlink.opcua.transport.tag_io import TagIO, Values

@@ -115,7 +115,7 @@ class _Inspection:
         for name, mapped in self._mapped.items():
             tag, count = io.bound.get(name), counts.get(name, 1)
             value = await self._value(tag, count) if tag and self._sound(name, whole=True) else None
-            if tag or not mapped.optional:
+            if tag or not mapped.tag.optional:
                 findings.tags.append(TagFinding.of(mapped, tag, value))
 
         if self._complete and self._sound("line.", "handshake.resolution", "staged."):
@@ -163,7 +163,7 @@ class _Inspection:
         return all(
             name not in faulty
             and link.endpoint_of(name) in self._reached
-            and (name in self._io or self._mapped[name].optional)
+            and (name in self._io or self._mapped[name].tag.optional)
             for name in names
         )
 

@@ -76,10 +76,6 @@ class Mapped:
         return "{i}" in self.tag.node
 
     @property
-    def optional(self) -> bool:
-        return self.tag.optional
-
-    @property
     def dispensable(self) -> bool:
         """Whether a table can be made and downloaded while this tag fails."""
         return self.name.startswith(("hmi.", "live.", "robots.", "loads.", "stays."))

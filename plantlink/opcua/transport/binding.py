@@ -1,11 +1,9 @@
 """Tags bound to one session: their nodes, types and shapes as this server has them."""
 
-import asyncio
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -23,6 +21,7 @@ from plantlink.opcua.transport.session import (
     is_good,
     may_mend,
     status_name,
+    until,
 )
 
 _ASKED = (
@@ -89,7 +88,7 @@ async def bind(
         declared, rank, dimensions, access, name = islice(answers, len(_ASKED))
         if content(declared) is None:
             status = status_name(declared.StatusCode) if declared.StatusCode else "no data type"
-            if not (tag.mapped.optional and status in ("BadNodeIdUnknown", "BadNodeIdInvalid")):
+            if not (tag.mapped.tag.optional and status in ("BadNodeIdUnknown", "BadNodeIdInvalid")):
                 faults[tag.mapped.name] = tag.mapped.fault(_absence(status))
             continue
         level, shape = 3 if content(access) is None else content(access), content(dimensions)
@@ -103,7 +102,9 @@ async def bind(
             browse_name=browse_name(name),
         )
     vague = [tag for tag in bound.values() if _is_vague(tag)]
-    for tag, answer in zip(vague, await settled(session, [t.node for t in vague]), strict=True):
+    read = partial(session.read, [(tag.node, AttributeIds.Value) for tag in vague])
+    told = await until(read, lambda got: not any(map(may_mend, got)), session.timeout, RETRY_PAUSE)
+    for tag, answer in zip(vague, told, strict=True):
         if answer.StatusCode and not is_good(answer.StatusCode):
             faults[tag.mapped.name] = tag.mapped.fault(bad_status(answer.StatusCode))
         elif answer.Value:
@@ -112,16 +113,6 @@ async def bind(
         if cause := _mismatch(tag, ranks[key]):
             faults.setdefault(key, tag.mapped.fault(cause))
     return bound, faults
-
-
-async def settled(session: Session, nodes: Sequence[ua.NodeId]) -> list[ua.DataValue]:
-    """The values, after waiting up to the time-out for those that may yet become Good."""
-    deadline = time.monotonic() + session.timeout
-    while True:
-        answers = await session.read([(node, AttributeIds.Value) for node in nodes])
-        if not any(map(may_mend, answers)) or time.monotonic() > deadline:
-            return answers
-        await asyncio.sleep(RETRY_PAUSE)
 
 
 def browse_name(answer: ua.DataValue) -> str | None:

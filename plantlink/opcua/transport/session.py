@@ -7,6 +7,7 @@ everything that was resolved through it is thrown away with it.
 import asyncio
 import logging
 import os
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import datetime
@@ -23,6 +24,7 @@ from plantlink.opcua.transport.conversion import text
 from plantlink.opcua.transport.security import Security, TolerantClient
 
 RETRY_PAUSE = 0.05  # seconds before asking again for a value that may mend
+POLL = 0.01  # seconds between two looks, while waiting for the controller's next scan
 SESSION_TIMEOUT = 30  # seconds that a dead client holds one of the PLC's few sessions
 _USUAL_BATCH = 1000  # operations in a request, where the server names no lower limit
 _REFERENCES_AT_ONCE = 1000
@@ -205,6 +207,18 @@ class Session:
             cause = str(error) or type(error).__name__
         # Many servers turn an unknown client away without saying why.
         return f"{cause}: {_TRUST_US}" if self.security.server and not self._open else cause
+
+
+async def until(
+    look: Callable[[], Awaitable[T]], done: Callable[[T], bool], seconds: float, pause: float = POLL
+) -> T:
+    """The first answer that is `done`, or else one that was asked for after the time was up."""
+    deadline = time.monotonic() + seconds
+    while True:
+        late = time.monotonic() > deadline
+        if done(answer := await look()) or late:
+            return answer
+        await asyncio.sleep(pause)
 
 
 def content(answer: ua.DataValue) -> Any:

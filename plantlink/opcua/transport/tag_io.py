@@ -7,7 +7,7 @@ import asyncio
 import time
 from collections.abc import Iterable, Mapping
 from itertools import groupby, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from asyncua import ua
 from asyncua.ua.attribute_ids import AttributeIds
@@ -22,12 +22,6 @@ from plantlink.opcua.transport.shapes import value_of, variants_of
 
 Values = dict[str, Any]
 Counts = Mapping[str, int]
-
-
-class Write(NamedTuple):
-    name: str
-    value: Any
-    exact: bool
 
 
 class TagIO:
@@ -56,7 +50,7 @@ class TagIO:
         """The tags that plantlink does without for now, and why."""
         return self._unbound | self._unread | self._unwritten
 
-    async def bind(self, prefix: str = "") -> None:
+    async def bind(self, prefix: str | tuple[str, ...] = "") -> None:
         """Look up the tags whose names start with `prefix`. Those that exist stay, even so.
 
         A dispensable tag with a fault is left unbound, and is in `failing`.
@@ -105,24 +99,21 @@ class TagIO:
         self._unread |= {name: error.faults[0] for name, error in errors.items()}
         return values
 
-    def prepare(self, values: Values, *, exact: bool = True) -> list[Write]:
-        """The writes for the mapped ones among `values`, or each tag that cannot hold its value."""
-        writes = [Write(name, value, exact) for name, value in values.items() if name in self.bound]
-        if faults := self._encode(writes)[1]:
+    def check(self, values: Values) -> None:
+        """Raise for each mapped tag that cannot hold its value."""
+        if faults := self._encode(values, exact=True)[1]:
             raise TagError(*faults.values())
-        return writes
 
-    async def write(self, writes: Iterable[Write]) -> bool:
-        """Whether the values have arrived. A gateway may answer while they are on their way."""
-        arrived, refused = await self._write(list(writes))
+    async def write(self, values: Values) -> bool:
+        """Whether the mapped ones have arrived. A gateway may answer while they are under way."""
+        arrived, refused = await self._write(values, exact=True)
         if refused:
             raise ControllerError("\n".join(map(str, refused.values())))
         return arrived
 
     async def write_optional(self, values: Values, *, exact: bool = False) -> None:
         """Write those that can be written. The others are in `failing` until a write succeeds."""
-        writes = [Write(name, value, exact) for name, value in values.items() if name in self.bound]
-        refused = (await self._write(writes))[1]
+        refused = (await self._write(values, exact))[1]
         self._unwritten = {n: f for n, f in self._unwritten.items() if n not in values} | refused
 
     async def _read(
@@ -153,10 +144,10 @@ class TagIO:
         return since is not None and time.monotonic() < since + self.bound[name].session.timeout
 
     async def _write(
-        self, writes: list[Write], *, again: bool = True
+        self, values: Values, exact: bool, *, again: bool = True
     ) -> tuple[bool, dict[str, Fault]]:
         """An online change may give a tag another type or length: write it again as it now is."""
-        encoded, refused = self._encode(writes)
+        encoded, refused = self._encode(values, exact)
         arrived = True
         for session, group in groupby(encoded, key=lambda item: item[0].session):
             batch = list(group)
@@ -168,8 +159,8 @@ class TagIO:
                     cause = f"the controller refused the write: {status_name(status)}"
                     refused[tag.mapped.name] = tag.mapped.fault(cause)
             arrived &= "GoodCompletesAsynchronously" not in map(status_name, statuses)
-        if again and (changed := {name for name in refused if await self._has_changed(name)}):
-            done, still = await self._write([w for w in writes if w.name in changed], again=False)
+        if again and (changed := {n: values[n] for n in refused if await self._has_changed(n)}):
+            done, still = await self._write(changed, exact, again=False)
             return arrived and done, {n: refused[n] for n in refused if n not in changed} | still
         return arrived, refused
 
@@ -183,13 +174,13 @@ class TagIO:
         return True
 
     def _encode(
-        self, writes: list[Write]
+        self, values: Values, exact: bool
     ) -> tuple[list[tuple[Bound, ua.NodeId, ua.Variant]], dict[str, Fault]]:
         encoded, faults = [], {}
-        for name, value, exact in writes:
+        for name in filter(self.__contains__, values):
             tag = self.bound[name]
             try:
-                encoded += [(tag, *variant) for variant in variants_of(tag, value, exact)]
+                encoded += [(tag, *variant) for variant in variants_of(tag, values[name], exact)]
             except ValueError as error:
                 faults[name] = tag.mapped.fault(str(error))
         return encoded, faults
