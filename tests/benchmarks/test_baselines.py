@@ -17,6 +17,7 @@ from benchmarks.solver.runs import Result, Runs, checked
 from benchmarks.solver.scale import CLASSIC, TINY
 from plantlink.model import Line
 from plantlink.solver import solve
+from plantlink.solver.legs import plan_legs
 from plantlink.study import tradeoff
 from tests.lines import line_path, load, random_line, reference_ms
 from tests.naive import is_valid, keeps_headway, keeps_times
@@ -60,7 +61,12 @@ def test_cpsat_and_the_exact_search_agree_on_plants():
         line = quick_plant(rng, rng.randint(4, 7))
         theirs = cpsat.solve(line, time_limit=NO_HURRY, threads=1)
         ours = solve(line, method="exact", time_limit=NO_HURRY, threads=1)
-        assert (theirs.status, theirs.cycle_ms) == (ours.status, ours.cycle_ms), seed
+        assert theirs.cycle_ms == ours.lower_bound_ms, seed
+        if theirs.moves and plan_legs(line, theirs, 1) is None:  # CP-SAT need not find any
+            assert ours.cycle_ms >= theirs.cycle_ms, seed
+            assert (ours.status == "optimal") == (ours.cycle_ms == theirs.cycle_ms), seed
+        else:
+            assert (theirs.status, theirs.cycle_ms) == (ours.status, ours.cycle_ms), seed
         assert not theirs.moves or (keeps_times(line, theirs) and keeps_headway(line, theirs))
 
 
