@@ -11,7 +11,7 @@ from benchmarks.baselines.published.sequence import copy
 from benchmarks.baselines.sequences import Attempt
 from plantlink.model import Line, Schedule
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
-from plantlink.solver.randomness import uniform
+from plantlink.solver.kernel.randomness import uniform
 
 
 def without_repair(line: Line, *, seed: int = 0) -> Schedule:

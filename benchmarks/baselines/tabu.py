@@ -15,7 +15,7 @@ from benchmarks.baselines.published.sequence import copy, count_parts, shift
 from benchmarks.baselines.sequences import Attempt
 from plantlink.model import Line, Schedule
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
-from plantlink.solver.randomness import below
+from plantlink.solver.kernel.randomness import below
 
 PATIENCE = 20  # iterations without a gain, before a fresh start
 _INFEASIBLE = NEVER // 2  # scores from here up are not cycles

@@ -8,15 +8,19 @@ would miss it.
 
 from typing import NamedTuple
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, Record, Records, bundle, ints, kernel
 
-TAIL, HEAD, WEIGHT, TURNS = range(4)
+
+class Arc(Record):
+    tail: int
+    head: int
+    weight: int
+    turns: int
 
 
 @bundle
 class Graph(NamedTuple):
-    arcs: Ints  # [arc, TAIL | HEAD | WEIGHT | TURNS]
+    arcs: Records[Arc]
     time: Ints  # [node]: the earliest times, once solved
     cause: Ints  # [node]: the arc that set its time, or -1
     seen: Ints  # [node]: scratch
@@ -25,15 +29,13 @@ class Graph(NamedTuple):
 
 
 def new_graph(nodes: int, arcs: int) -> Graph:
-    return Graph(ints(arcs, 4), ints(nodes), ints(nodes), ints(nodes), ints(nodes + 1), ints(1))
+    return Graph(Arc.many(arcs), ints(nodes), ints(nodes), ints(nodes), ints(nodes + 1), ints(1))
 
 
 @kernel
 def set_arc(graph: Graph, arc: int, tail: int, head: int, weight: int, turns: int) -> None:
-    graph.arcs[arc, TAIL] = tail
-    graph.arcs[arc, HEAD] = head
-    graph.arcs[arc, WEIGHT] = weight
-    graph.arcs[arc, TURNS] = turns
+    new = graph.arcs[arc]
+    new.tail, new.head, new.weight, new.turns = tail, head, weight, turns
 
 
 @kernel
@@ -51,9 +53,9 @@ def least_parameter(graph: Graph, arc_count: int, low: int, high: int) -> int:
             arc = graph.cause[at]
             graph.loop[length] = arc
             length += 1
-            weight += graph.arcs[arc, WEIGHT]
-            turns += graph.arcs[arc, TURNS]
-            at = graph.arcs[arc, TAIL]
+            weight += graph.arcs[arc].weight
+            turns += graph.arcs[arc].turns
+            at = graph.arcs[arc].tail
         graph.loop[length] = -1
         if turns <= 0:
             break
@@ -73,8 +75,8 @@ def _settle(graph: Graph, arc_count: int, x: int) -> int:
         graph.work[0] += arc_count
         moved = -1
         for arc in range(arc_count):
-            head = arcs[arc, HEAD]
-            earliest = time[arcs[arc, TAIL]] + arcs[arc, WEIGHT] - arcs[arc, TURNS] * x
+            head = arcs[arc].head
+            earliest = time[arcs[arc].tail] + arcs[arc].weight - arcs[arc].turns * x
             if earliest > time[head]:
                 time[head], cause[head], moved = earliest, arc, head
         if moved < 0:
@@ -83,4 +85,4 @@ def _settle(graph: Graph, arc_count: int, x: int) -> int:
             if seen[moved] == sweep:
                 return moved
             seen[moved] = sweep
-            moved = arcs[cause[moved], TAIL]
+            moved = arcs[cause[moved]].tail

@@ -8,11 +8,11 @@ from plantlink.solver.hqea.breeding import crossover, mutation
 from plantlink.solver.hqea.offspring import Nursery
 from plantlink.solver.hqea.qbits import Qbits
 from plantlink.solver.kernel import ints
+from plantlink.solver.kernel.randomness import new_chance
 from plantlink.solver.network.building import build_network
 from plantlink.solver.network.events import broken_limit
 from plantlink.solver.network.schedules import one_at_a_time, retimed
 from plantlink.solver.network.timing import lay_arcs, new_timing, read_sequence
-from plantlink.solver.randomness import new_chance
 from tests.lines import example_schedule, load, random_plant
 
 
@@ -38,7 +38,8 @@ def test_a_full_placement_keeps_every_rule_at_its_trial_cycle():
         time, timing = decoder.placement.time, new_timing(network)
         if decoder.placement.placed.all():
             read_sequence(network, timing, cycle, time, decoder.placement.robot)
-            tail, head, weight, turns = timing.graph.arcs[: lay_arcs(network, timing)].T
+            arcs = timing.graph.arcs[: lay_arcs(network, timing)]
+            tail, head, weight, turns = arcs.tail, arcs.head, arcs.weight, arcs.turns
             assert (time[head] >= time[tail] + weight - turns * cycle).all(), seed
             assert broken_limit(network.stocks, timing.laps) < 0, seed
             full, repaired = full + 1, repaired + decoder.strikes.any()

@@ -17,7 +17,7 @@ warm_up(report)
 print("loaded")
 """
 ONE_KERNEL = """
-from plantlink.solver.randomness import new_chance, uniform
+from plantlink.solver.kernel.randomness import new_chance, uniform
 uniform(new_chance(0))
 print(uniform.stats.cache_path, sum(uniform.stats.cache_hits.values()))
 """

@@ -1,7 +1,7 @@
 """The genetic operators. They work on sequences, not on Q-bits."""
 
 from plantlink.solver.kernel import NEVER, Ints, kernel
-from plantlink.solver.randomness import below
+from plantlink.solver.kernel.randomness import below
 
 
 @kernel

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from benchmarks.baselines.published.qbits import Angles
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
-from plantlink.solver.randomness import below
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
+from plantlink.solver.kernel.randomness import below
 from plantlink.solver.tour.problem import Problem
 
 

@@ -26,9 +26,8 @@ from benchmarks.baselines.published.sequence import (
     count_parts,
     new_sequence,
 )
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
-from plantlink.solver.randomness import below, new_chance, uniform
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
+from plantlink.solver.kernel.randomness import below, new_chance, uniform
 from plantlink.solver.tour.bounds import lower_bound
 from plantlink.solver.tour.problem import Problem
 from plantlink.solver.tour.timing import Timing, cycle_time, new_timing

@@ -6,8 +6,7 @@ import numpy as np
 
 from benchmarks.baselines.published.qbits import EVEN_ODDS, Angles, Limits
 from benchmarks.baselines.published.sequence import Sequence, copy
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
 
 
 @bundle

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import Ints, ints, kernel
-from plantlink.solver.randomness import below, uniform
+from plantlink.solver.kernel import Ints, bundle, ints, kernel
+from plantlink.solver.kernel.randomness import below, uniform
 from plantlink.solver.tour.problem import Problem
 
 Angles = NDArray[np.float64]  # [stay, digit]

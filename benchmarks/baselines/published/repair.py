@@ -5,9 +5,8 @@ Each function changes `order` or `laps` and keeps `place` true; `held` must be c
 """
 
 from benchmarks.baselines.published.sequence import Sequence, shift
-from plantlink.solver.constraints import TAIL
 from plantlink.solver.kernel import NEVER, Ints, kernel
-from plantlink.solver.randomness import below, uniform
+from plantlink.solver.kernel.randomness import below, uniform
 from plantlink.solver.tour.problem import Problem
 from plantlink.solver.tour.timing import ROBOT, Timing
 
@@ -106,7 +105,7 @@ def mend_late_robot(timing: Timing, sequence: Sequence, chance: Ints) -> None:
         last, between = (last - 1) % length, between + 1
     while between + 1 < trips and kind[loop[(first + 1) % length]] == ROBOT:
         first, between = (first + 1) % length, between + 1
-    begin = sequence.place[timing.graph.arcs[loop[first], TAIL]]
+    begin = sequence.place[timing.graph.arcs[loop[first]].tail]
     if between:
         take_out(sequence, begin, between, chance)
     else:

@@ -7,8 +7,7 @@ is cut, so it survives a change of order. In the paper's model it is always 0.
 
 from typing import NamedTuple
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import Ints, ints, kernel
+from plantlink.solver.kernel import Ints, bundle, ints, kernel
 
 
 @bundle

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantlink.solver.bundle import bundle
 from plantlink.solver.hqea.placement import (
     ROUND,
     Placement,
@@ -19,9 +18,9 @@ from plantlink.solver.hqea.placement import (
     push,
     unlink,
 )
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
+from plantlink.solver.kernel.randomness import uniform
 from plantlink.solver.network.events import Floats, Network
-from plantlink.solver.randomness import uniform
 
 # A slot's price counts in usual moves: one for each by which it is too narrow, and these.
 TRIPS = 1.5  # for what it adds to the robot's trips
@@ -55,7 +54,7 @@ def new_decoder(network: Network, chance: Ints) -> Decoder:
         chance,
         ints(events),
         ints(events),
-        network.gap * (TRIPS / pace),
+        np.asarray(network.gap * (TRIPS / pace), dtype=np.float64),
         ints(events),
         ints(events + 1),
         ints(slots, 2),

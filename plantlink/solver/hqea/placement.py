@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
 from plantlink.solver.network.events import Network, separation, share_of
 
 ROUND, ONWARD, BACK, MEETINGS = range(4)

@@ -10,8 +10,8 @@ from plantlink.solver.hqea.breeding import crossover, mutation
 from plantlink.solver.hqea.offspring import Nursery
 from plantlink.solver.hqea.qbits import Qbits
 from plantlink.solver.kernel import Ints, ints
+from plantlink.solver.kernel.randomness import new_chance
 from plantlink.solver.network.events import Network, Timetable
-from plantlink.solver.randomness import new_chance
 
 GENERATIONS = 200
 INDIVIDUALS = 10

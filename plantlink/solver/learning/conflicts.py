@@ -2,21 +2,7 @@
 
 from plantlink.solver.kernel import kernel
 from plantlink.solver.learning.clauses import forget, store
-from plantlink.solver.learning.state import (
-    ASSIGNED,
-    BEGIN,
-    CLAUSES,
-    CONFLICTS,
-    END,
-    FURTHEST,
-    LEVEL,
-    LITERALS,
-    MOST_CLAUSES,
-    MOST_LITERALS,
-    State,
-    assign,
-    go_back,
-)
+from plantlink.solver.learning.state import MOST_CLAUSES, MOST_LITERALS, State, assign, go_back
 
 _ACTIVITY_DECAY = 0.95
 _CONFLICTS_PER_RESTART = 500
@@ -28,14 +14,14 @@ _CLAUSES_KEPT = 1000  # at first; one more for every 50 conflicts
 def recover(state: State) -> bool:
     """Get out of a conflict. False if it follows from no decision, which refutes the band."""
     level = 0
-    for literal in state.literals[state.reason[-1, BEGIN] : state.reason[-1, END]]:
+    for literal in state.literals[state.reason[-1].begin : state.reason[-1].end]:
         level = max(level, state.level[literal >> 1])
     if level == 0:
         return False
     go_back(state, level)
     _aim_phases(state)
     _learn(state)
-    return bool(state.counters[CONFLICTS] % _CONFLICTS_PER_RESTART) or _restart(state)
+    return bool(state.counters.conflicts % _CONFLICTS_PER_RESTART) or _restart(state)
 
 
 @kernel
@@ -43,9 +29,9 @@ def is_crowded(state: State) -> bool:
     """Whether one more clause or decision might not fit."""
     counters = state.counters
     return bool(
-        counters[CLAUSES] + 2 > MOST_CLAUSES
-        or counters[LITERALS] + 2 * len(state.trail) > MOST_LITERALS
-        or counters[LEVEL] + 1 == len(state.paths)
+        counters.clauses + 2 > MOST_CLAUSES
+        or counters.literals + 2 * len(state.trail) > MOST_LITERALS
+        or counters.level + 1 == len(state.paths)
     )
 
 
@@ -53,7 +39,7 @@ def is_crowded(state: State) -> bool:
 def _learn(state: State) -> None:
     """Go back to where the new clause forces a literal, and force it."""
     counters, learnt, level = state.counters, state.learnt, state.level
-    counters[CONFLICTS] += 1
+    counters.conflicts += 1
     length = _resolve(state)
     kept, back_to, levels, glue = 1, 0, 0, 1
     for at in range(1, length):
@@ -68,10 +54,10 @@ def _learn(state: State) -> None:
             levels |= bit
             kept += 1
     go_back(state, back_to)
-    begin = counters[LITERALS]
+    begin = counters.literals
     if kept > 1:
         store(state, learnt[:kept], glue)
-    assign(state, learnt[0], begin, counters[LITERALS])
+    assign(state, learnt[0], begin, counters.literals)
 
     state.activity[-1] /= _ACTIVITY_DECAY
     if state.activity[-1] > 1e100:
@@ -82,21 +68,17 @@ def _learn(state: State) -> None:
 @kernel
 def _resolve(state: State) -> int:
     """Replace literals of the last level by their reasons until one is left, and put it first."""
-    counters, seen, level, stamp = (
-        state.counters,
-        state.seen,
-        state.level,
-        2 * state.counters[CONFLICTS],
-    )
-    begin, end = state.reason[-1, BEGIN], state.reason[-1, END]
-    length, unresolved, at = 1, 0, counters[ASSIGNED]
+    counters, seen, level = state.counters, state.seen, state.level
+    stamp = 2 * counters.conflicts
+    begin, end = state.reason[-1].begin, state.reason[-1].end
+    length, unresolved, at = 1, 0, counters.assigned
     while True:
         for literal in state.literals[begin:end]:
             choice = literal >> 1
             if seen[choice] != stamp and level[choice] > 0:
                 seen[choice] = stamp
                 state.activity[choice] += state.activity[-1]
-                if level[choice] == counters[LEVEL]:
+                if level[choice] == counters.level:
                     unresolved += 1
                 else:
                     state.learnt[length] = literal
@@ -109,18 +91,18 @@ def _resolve(state: State) -> int:
             state.learnt[0] = state.trail[at] ^ 1
             return length
         choice = state.trail[at] >> 1
-        begin, end = state.reason[choice, BEGIN], state.reason[choice, END]
+        begin, end = state.reason[choice].begin, state.reason[choice].end
 
 
 @kernel
 def _implied(state: State, choice: int, bottom: int) -> bool:
     """Whether the clause's other literals force this one. `learnt` above `bottom` is a stack."""
     seen, stack, top = state.seen, state.learnt, bottom
-    implied = 2 * state.counters[CONFLICTS]
+    implied = 2 * state.counters.conflicts
     not_implied = implied + 1
     stack[top] = choice
     while top >= bottom:
-        begin, end = state.reason[stack[top], BEGIN], state.reason[stack[top], END]
+        begin, end = state.reason[stack[top]].begin, state.reason[stack[top]].end
         failed, pending = begin == end, -1
         for literal in state.literals[begin:end]:
             cause = literal >> 1
@@ -146,11 +128,11 @@ def _implied(state: State, choice: int, bottom: int) -> bool:
 def _aim_phases(state: State) -> None:
     """Steer towards the answers that lately got furthest without a conflict."""
     counters = state.counters
-    if counters[CONFLICTS] % _CONFLICTS_PER_TARGET == 0:
-        counters[FURTHEST] = 0
-    sound = state.marks[counters[LEVEL] - 1, 0]
-    if sound > counters[FURTHEST]:
-        counters[FURTHEST] = sound
+    if counters.conflicts % _CONFLICTS_PER_TARGET == 0:
+        counters.furthest = 0
+    sound = state.marks[counters.level - 1].assigned
+    if sound > counters.furthest:
+        counters.furthest = sound
         for literal in state.trail[:sound]:
             state.phase[literal >> 1] = literal
 
@@ -158,8 +140,8 @@ def _aim_phases(state: State) -> None:
 @kernel
 def _restart(state: State) -> bool:
     counters = state.counters
-    go_back(state, counters[LEVEL] * 0)  # a plain 0 would compile go_back a second time
-    keep = min(_CLAUSES_KEPT + counters[CONFLICTS] // 50, MOST_CLAUSES // 4)
-    if counters[LITERALS] > MOST_LITERALS // 2:
-        keep = counters[CLAUSES] // 3
-    return counters[CLAUSES] < 2 * keep or forget(state, keep)
+    go_back(state, counters.level * 0)  # a plain 0 would compile go_back a second time
+    keep = min(_CLAUSES_KEPT + counters.conflicts // 50, MOST_CLAUSES // 4)
+    if counters.literals > MOST_LITERALS // 2:
+        keep = counters.clauses // 3
+    return counters.clauses < 2 * keep or forget(state, keep)

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import Ints, ints, kernel
+from plantlink.solver.kernel import Ints, Record, Records, bundle, ints, kernel
 
 SHIFT = 20
 NO_LITERAL = (1 << SHIFT) - 1  # also the mask of the low bits
@@ -25,31 +24,72 @@ MOST_LITERALS = 500_000  # in all clauses together
 
 YES, OPEN, NO = 1, 0, -1
 UNFINISHED, ANSWERED, REFUTED, OUT_OF_ROOM = range(4)  # how a run ends
-# Entries of State.counters. FURTHEST is the longest recent trail without a conflict.
-LEVEL, ASSIGNED, PROPAGATED, REASONS, CLAUSES, LITERALS, CONFLICTS, FURTHEST, WORK = range(9)
-TAIL, HEAD, WEIGHT, NEXT_ALARM = range(4)  # of State.arcs
-BEGIN, END, GLUE = range(3)  # of State.clauses
-LINK, BLOCKER = range(2)  # of State.watches
+
+
+class Counters(Record):
+    level: int  # decisions in force
+    assigned: int
+    propagated: int
+    reasons: int  # the top of their stack
+    clauses: int
+    literals: int
+    conflicts: int
+    furthest: int  # the longest recent trail without a conflict
+    work: int
+
+
+class Arc(Record):
+    tail: int
+    head: int
+    weight: int
+    next_alarm: int
+
+
+class Mark(Record):
+    """The counters when a decision was taken."""
+
+    assigned: int
+    reasons: int
+
+
+class Reason(Record):
+    """A stretch of `State.literals`."""
+
+    begin: int
+    end: int
+
+
+class Clause(Record):
+    """A stretch of `State.literals`, of which the first two are watched."""
+
+    begin: int
+    end: int
+    glue: int
+
+
+class Watch(Record):
+    link: int  # the next in the list
+    blocker: int  # another literal of the clause
 
 
 @bundle
 class State(NamedTuple):
-    counters: Ints
-    arcs: Ints  # [literal]
+    counters: Counters
+    arcs: Records[Arc]  # [literal]
     value: NDArray[np.int8]  # [literal]: YES, OPEN or NO
     trail: Ints  # the literals that hold, oldest first
     level: Ints  # [choice]: the number of decisions in force when it was made
-    reason: Ints  # [choice, BEGIN | END] in `literals`: what forced it; last, the conflict
-    marks: Ints  # [level]: ASSIGNED and REASONS when the next decision was taken
+    reason: Records[Reason]  # [choice]: what forced it; last, the conflict
+    marks: Records[Mark]  # [level]
 
     paths: Ints  # [level, a, b]: the least time from a to b, and the last literal on that path
     alarms: Ints  # [level, a, b]: a literal, and the time from a to b above which it cannot hold
     rows: Ints  # scratch
 
-    clauses: Ints  # [clause]: its place in `literals`, where the first two are watched
+    clauses: Records[Clause]
     literals: Ints  # of the clauses; after MOST_LITERALS, a stack of the reasons from paths
     first_watch: Ints  # [literal]: a watch is 2 * clause, or that plus 1; -1 ends the list
-    watches: Ints  # [watch]: the next in the list, and another literal of the clause
+    watches: Records[Watch]
 
     activity: NDArray[np.float64]  # [choice]: its part in recent conflicts; last, the next bump
     phase: Ints  # [choice]: the literal to try first
@@ -63,23 +103,23 @@ def new_state(moves: int, choices: int, reasons_per_event: int = 1) -> State:
 
     width = -(-moves // 8) * 8  # whole vectors
     levels = min(choices, 8 * moves) + 2
-    counters = ints(9)
-    counters[REASONS] = MOST_LITERALS
+    counters = Counters.one()
+    counters.reasons = MOST_LITERALS
     return State(
         counters=counters,
-        arcs=ints(2 * choices, 4),
+        arcs=Arc.many(2 * choices),
         value=np.zeros(2 * choices, dtype=np.int8),
         trail=ints(choices),
         level=ints(choices),
-        reason=ints(choices + 1, 2),
-        marks=ints(levels, 2),
+        reason=Reason.many(choices + 1),
+        marks=Mark.many(levels),
         paths=unset(levels, moves, width),
         alarms=unset(levels, moves, width),
         rows=ints(3, width),
-        clauses=unset(MOST_CLAUSES, 3),
+        clauses=Clause.many(MOST_CLAUSES),
         literals=unset(MOST_LITERALS + (choices + 4) * (moves + 1) * reasons_per_event),
         first_watch=ints(2 * choices, fill=-1),
-        watches=unset(2 * MOST_CLAUSES, 2),
+        watches=Watch.many(2 * MOST_CLAUSES),
         activity=np.append(np.zeros(choices), 1.0),
         phase=2 * np.arange(choices, dtype=np.int64),
         seen=ints(choices),
@@ -92,33 +132,33 @@ def assign(state: State, literal: int, begin: int, end: int) -> None:
     """Make a literal hold, since the others in `literals[begin:end]` are false."""
     counters, choice = state.counters, literal >> 1
     state.value[literal], state.value[literal ^ 1] = YES, NO
-    state.level[choice] = counters[LEVEL]
-    state.reason[choice, BEGIN], state.reason[choice, END] = begin, end
-    state.trail[counters[ASSIGNED]] = literal
-    counters[ASSIGNED] += 1
+    state.level[choice] = counters.level
+    state.reason[choice].begin, state.reason[choice].end = begin, end
+    state.trail[counters.assigned] = literal
+    counters.assigned += 1
 
 
 @kernel
 def decide(state: State, literal: int) -> None:
     """Make a literal hold for no reason, on a new level."""
-    counters, level = state.counters, state.counters[LEVEL]
-    state.marks[level, 0], state.marks[level, 1] = counters[ASSIGNED], counters[REASONS]
+    counters, level = state.counters, state.counters.level
+    state.marks[level].assigned, state.marks[level].reasons = counters.assigned, counters.reasons
     for cells in (state.paths, state.alarms):
         old, new = cells[level].reshape(-1), cells[level + 1].reshape(-1)
         for cell in range(len(old)):
             new[cell] = old[cell]
-    counters[WORK] += len(old) // 8
-    counters[LEVEL] += 1
-    assign(state, literal, counters[REASONS], counters[REASONS])
+    counters.work += len(old) // 8
+    counters.level += 1
+    assign(state, literal, counters.reasons, counters.reasons)
 
 
 @kernel
 def go_back(state: State, level: int) -> None:
     """Undo every decision after the first `level`."""
     counters = state.counters
-    if counters[LEVEL] > level:
-        assigned = state.marks[level, 0]
-        for literal in state.trail[assigned : counters[ASSIGNED]]:
+    if counters.level > level:
+        assigned = state.marks[level].assigned
+        for literal in state.trail[assigned : counters.assigned]:
             state.value[literal] = state.value[literal ^ 1] = OPEN
-        counters[ASSIGNED] = counters[PROPAGATED] = assigned
-        counters[REASONS], counters[LEVEL] = state.marks[level, 1], level
+        counters.assigned = counters.propagated = assigned
+        counters.reasons, counters.level = state.marks[level].reasons, level

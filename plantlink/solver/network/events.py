@@ -19,8 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plantlink.model.rail import TOUCHING
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, kernel
 
 Floats = NDArray[np.float64]
 

@@ -10,15 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantlink.solver.constraints import (
-    HEAD,
-    TAIL,
-    TURNS,
-    WEIGHT,
-    Graph,
-    least_parameter,
-    new_graph,
-)
+from plantlink.solver.constraints import Graph, least_parameter, new_graph
 from plantlink.solver.kernel import NEVER, Ints, kernel
 from plantlink.solver.network.events import Network, Timetable, peak
 from plantlink.solver.network.timing import lay_arcs, new_timing, read_sequence, with_events
@@ -98,8 +90,9 @@ def _spaced(network: Network, found: Timetable, targets: Mapping[int, int], spar
     timing, stocks, cycle = new_timing(network), network.stocks, found.cycle
     read_sequence(network, timing, *found)
     arcs = timing.graph.arcs[: lay_arcs(network, timing)]
-    arcs[:, WEIGHT] -= arcs[:, TURNS] * cycle
-    arcs[:, TURNS] = (arcs[:, [TAIL, HEAD]] < network.moves).all(axis=1)  # from here on: is free
+    arcs.weight[:] -= arcs.turns * cycle
+    arcs.turns[:] = np.maximum(arcs.tail, arcs.head) < network.moves  # from here on: is free
+    added = []
     reloads: list[Reload] = []
     free = _free_places(network, timing.laps) if spare else None
     for stock in np.flatnonzero(stocks.carriers).tolist():
@@ -110,8 +103,9 @@ def _spaced(network: Network, found: Timetable, targets: Mapping[int, int], spar
             free -= extra * stocks.within[:, stock]
         matched = _matched(found, unloaded, loaded, extra)
         if loaded[0] >= network.moves:  # only the matched ones need to keep their order
-            arcs = arcs[~np.isin(arcs[:, [TAIL, HEAD]], loaded + unloaded).all(axis=1)]
-            arcs = np.vstack([arcs, [(a, b, -turns * cycle, 1) for a, b, turns in matched]])
+            own = loaded + unloaded
+            arcs = arcs[~(np.isin(arcs.tail, own) & np.isin(arcs.head, own))]
+            added += [(a, b, -turns * cycle, 1) for a, b, turns in matched]
             matched = [Reload(network.before[a], network.before[b], t) for a, b, t in matched]
         reloads += matched
     aims = [
@@ -119,12 +113,13 @@ def _spaced(network: Network, found: Timetable, targets: Mapping[int, int], spar
         for move, target in targets.items()
         for arc in ((move - 1, move, target, 1), (move, move - 1, -target, 1))
     ]
-    graph, is_free = new_graph(network.events, len(arcs) + len(aims)), arcs[:, TURNS].copy()
-    graph.arcs[: len(arcs), :TURNS] = arcs[:, :TURNS]
+    rules = len(arcs) + len(added)
+    graph = new_graph(network.events, rules + len(aims))
+    graph.arcs[: len(arcs)], graph.arcs[len(arcs) :] = arcs, added + aims
     if aims:
-        graph.arcs[len(arcs) :] = aims
+        is_free, graph.arcs.turns[:rules] = graph.arcs.turns[:rules].copy(), 0
         _widen(graph, np.arange(network.events), 0)
-    graph.arcs[: len(arcs), TURNS] = is_free
+        graph.arcs.turns[:rules] = is_free
     tightest = _widen(graph, np.arange(network.events), cycle)
     return Spaced(graph.time, reloads, tightest)
 
@@ -157,12 +152,12 @@ def _widen(graph: Graph, group: Ints, most: int) -> int:
         for arc in graph.loop:  # the events of a taut loop can no longer move against each other
             if arc < 0:
                 break
-            joined, kept = group[arcs[arc, TAIL]], group[arcs[arc, HEAD]]
+            joined, kept = group[arcs[arc].tail], group[arcs[arc].head]
             for event in range(len(group)):
                 group[event] = kept if group[event] == joined else group[event]
         for arc in range(len(arcs)):
-            if graph.loop[0] < 0 or group[arcs[arc, TAIL]] == group[arcs[arc, HEAD]]:
-                arcs[arc, WEIGHT] += margin * arcs[arc, TURNS]
-                arcs[arc, TURNS] = 0
+            if graph.loop[0] < 0 or group[arcs[arc].tail] == group[arcs[arc].head]:
+                arcs[arc].weight += margin * arcs[arc].turns
+                arcs[arc].turns = 0
         if graph.loop[0] < 0:
             return tightest

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantlink.solver.bundle import bundle
 from plantlink.solver.constraints import Graph, least_parameter, new_graph, set_arc
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
 from plantlink.solver.network.events import Network, Timetable, broken_limit, separation
 
 

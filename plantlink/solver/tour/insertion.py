@@ -6,9 +6,8 @@ Begun from move 0 alone it is exact. Begun from a ruined sequence it is that seq
 from typing import NamedTuple
 
 from plantlink.solver.best import Best
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
-from plantlink.solver.randomness import new_chance, uniform
+from plantlink.solver.kernel import NEVER, Ints, Record, Records, bundle, ints, kernel
+from plantlink.solver.kernel.randomness import new_chance, uniform
 from plantlink.solver.tour.partial import (
     Partial,
     copy_out,
@@ -19,25 +18,42 @@ from plantlink.solver.tour.partial import (
 )
 from plantlink.solver.tour.problem import Candidate, Problem
 
-DEPTH, LIMIT, FOUND = range(3)  # of Tree.state
-MOVE, LOW, STILL_TO_ADD, LAPS, LAST_LAPS, COUNT, PLACED = range(7)  # of Tree.levels
-RANK, CYCLE, PLACE, LAG = range(4)  # of Tree.choices
-
 _WORK_PER_STEP = 300_000
+
+
+class Standing(Record):
+    depth: int  # the level at work
+    limit: int  # the longest cycle wanted
+    found: int  # the cycle of `Tree.order` and `Tree.held`
+
+
+class Level(Record):
+    """Adds one move."""
+
+    move: int
+    low: int  # the cycle so far
+    still_to_add: int  # the least time that later moves add to the robot's tour
+    laps: int  # from here to `last_laps` they are still to be tried
+    last_laps: int
+    count: int  # of untried choices
+    placed: int  # the place in use
+
+
+class Choice(Record):
+    rank: int
+    cycle: int
+    place: int
+    lag: int
 
 
 @bundle
 class Tree(NamedTuple):
-    """The search, kept in arrays so that it can stop and go on. A level adds one move.
-
-    A level holds its move, the cycle so far, the least time that later moves add to the robot's
-    tour, the range of laps still to try, its number of untried choices, and the place in use.
-    """
+    """The search, kept in arrays so that it can stop and go on."""
 
     partial: Partial
-    state: Ints  # the level at work; the longest cycle wanted; the cycle of `order` and `held`
-    levels: Ints
-    choices: Ints  # [level, choice]: the best comes last
+    state: Standing
+    levels: Records[Level]
+    choices: Records[Records[Choice]]  # [level, choice]: the best comes last
     detour: Ints  # [move]: the least that it adds to any tour of the robot
     elapsed: Ints  # [place]: scratch
     order: Ints
@@ -49,9 +65,9 @@ def new_tree(problem: Problem, chance: Ints) -> Tree:
     moves = problem.moves
     detour = ints(moves)
     _find_detours(problem.reach, detour)
-    levels, choices = ints(moves + 1, 7), ints(moves, moves, 4)
+    levels, choices = Level.many(moves + 1), Choice.grid(moves, moves)
     workspace = ints(moves + 1), ints(moves), ints(moves)
-    return Tree(new_partial(problem), ints(3), levels, choices, detour, *workspace, chance)
+    return Tree(new_partial(problem), Standing.one(), levels, choices, detour, *workspace, chance)
 
 
 class InsertionSearch:
@@ -61,16 +77,16 @@ class InsertionSearch:
         self._problem, self._best = problem, best
         self._tree = tree = new_tree(problem, new_chance(0))
         put_in(tree.partial, 0, 0, 0)
-        tree.levels[: problem.moves - 1, MOVE] = range(1, problem.moves)
+        tree.levels.move[: problem.moves - 1] = range(1, problem.moves)
         begin(problem, tree, best.lower_bound, best.limit)
 
     def step(self) -> bool:
         tree, best = self._tree, self._best
-        tree.state[LIMIT] = min(tree.state[LIMIT], best.limit)
+        tree.state.limit = min(tree.state.limit, best.limit)
         finished = search(self._problem, tree, _WORK_PER_STEP)
-        best.offer(tree.state[FOUND], tree.order, tree.held)
+        best.offer(tree.state.found, tree.order, tree.held)
         if finished:
-            best.rule_out(tree.state[LIMIT])
+            best.rule_out(tree.state.limit)
         return not finished
 
 
@@ -80,9 +96,9 @@ def begin(problem: Problem, tree: Tree, low: int, limit: int) -> None:
     missing = problem.moves - tree.partial.size[0]
     still_to_add = 0
     for level in range(missing - 1, -1, -1):
-        tree.levels[level, STILL_TO_ADD] = still_to_add
-        still_to_add += tree.detour[tree.levels[level, MOVE]]
-    tree.state[DEPTH], tree.state[LIMIT], tree.state[FOUND] = -1, limit, NEVER
+        tree.levels[level].still_to_add = still_to_add
+        still_to_add += tree.detour[tree.levels[level].move]
+    tree.state.depth, tree.state.limit, tree.state.found = -1, limit, NEVER
     cycle = partial_cycle(problem, tree.partial, low, limit)
     if cycle <= limit:
         _descend(problem, tree, cycle)
@@ -94,26 +110,26 @@ def search(problem: Problem, tree: Tree, work: int) -> bool:
     partial, state = tree.partial, tree.state
     clock = partial.timing.graph.work
     deadline = clock[0] + work
-    while state[DEPTH] >= 0 and clock[0] < deadline:
-        depth = state[DEPTH]
+    while state.depth >= 0 and clock[0] < deadline:
+        depth = state.depth
         level = tree.levels[depth]
         clock[0] += partial.size[0]
-        if level[PLACED] >= 0:
-            take_out(partial, level[PLACED])
-            level[PLACED] = -1
-        if level[LOW] > state[LIMIT] or (level[COUNT] == 0 and level[LAPS] > level[LAST_LAPS]):
-            state[DEPTH] -= 1
-        elif level[COUNT] == 0:
+        if level.placed >= 0:
+            take_out(partial, level.placed)
+            level.placed = -1
+        if level.low > state.limit or (level.count == 0 and level.laps > level.last_laps):
+            state.depth -= 1
+        elif level.count == 0:
             _list_choices(problem, tree, depth)
-            level[LAPS] += 1
+            level.laps += 1
         else:
-            level[COUNT] -= 1
-            choice = tree.choices[depth, level[COUNT]]
-            if choice[CYCLE] <= state[LIMIT]:
-                level[PLACED] = choice[PLACE]
-                put_in(partial, level[MOVE], choice[PLACE], choice[LAG])
-                _descend(problem, tree, choice[CYCLE])
-    return bool(state[DEPTH] < 0)
+            level.count -= 1
+            choice = tree.choices[depth][level.count]
+            if choice.cycle <= state.limit:
+                level.placed = choice.place
+                put_in(partial, level.move, choice.place, choice.lag)
+                _descend(problem, tree, choice.cycle)
+    return bool(state.depth < 0)
 
 
 @kernel
@@ -121,20 +137,20 @@ def _descend(problem: Problem, tree: Tree, cycle: int) -> None:
     """Open the next level, or keep the sequence if it is whole."""
     partial, state = tree.partial, tree.state
     if partial.size[0] == problem.moves:
-        state[FOUND] = partial_cycle(problem, partial, cycle, cycle)
-        state[LIMIT] = cycle - 1
+        state.found = partial_cycle(problem, partial, cycle, cycle)
+        state.limit = cycle - 1
         copy_out(partial, tree.order, tree.held)
         return
-    state[DEPTH] += 1
-    level = tree.levels[state[DEPTH]]
-    stay = _known_stay(partial, level[MOVE])
+    state.depth += 1
+    level = tree.levels[state.depth]
+    stay = _known_stay(partial, level.move)
     # Laps are the whole cycles in a stay. One more than the minimum needs would only fill the pool.
     most_laps = min(problem.capacity[stay] - 1, problem.least[stay] // cycle + 1)
-    fewest_laps = (problem.least[stay] - 1) // state[LIMIT]
+    fewest_laps = (problem.least[stay] - 1) // state.limit
     if problem.most[stay] == NEVER and not problem.shared[stay]:
         fewest_laps = max(fewest_laps, most_laps)  # here a longer stay costs nothing
-    level[LOW], level[LAPS], level[LAST_LAPS] = cycle, fewest_laps, most_laps
-    level[COUNT], level[PLACED] = 0, -1
+    level.low, level.laps, level.last_laps = cycle, fewest_laps, most_laps
+    level.count, level.placed = 0, -1
 
 
 @kernel
@@ -148,7 +164,7 @@ def _list_choices(problem: Problem, tree: Tree, depth: int) -> None:
     """Time the move in every place that its stay allows with the level's laps, and rank them."""
     partial, level, choices = tree.partial, tree.levels[depth], tree.choices[depth]
     order, size, reach, elapsed = partial.order, partial.size[0], problem.reach, tree.elapsed
-    move, laps, limit = level[MOVE], level[LAPS], tree.state[LIMIT]
+    move, laps, limit = level.move, level.laps, tree.state.limit
     stay = _known_stay(partial, move)
     neighbour = move - 1 if stay == move else stay
     neighbours_place = 0
@@ -166,7 +182,7 @@ def _list_choices(problem: Problem, tree: Tree, depth: int) -> None:
         busy = arrival - elapsed[neighbours_place] + wraps * elapsed[size]  # neighbour to move
         if stay != move:
             wraps, busy = 1 - wraps, tour - busy
-        low = max(level[LOW], tour + level[STILL_TO_ADD])
+        low = max(level.low, tour + level.still_to_add)
         if (
             low > limit
             or laps * low + busy > problem.most[stay]
@@ -180,14 +196,13 @@ def _list_choices(problem: Problem, tree: Tree, depth: int) -> None:
         if cycle > limit:
             continue
         rank = cycle + int(detour * uniform(tree.chance))
-        at = level[COUNT]
-        level[COUNT] += 1
-        while at > 0 and choices[at - 1, RANK] < rank:
-            for column in range(4):
-                choices[at, column] = choices[at - 1, column]
+        at = level.count
+        level.count += 1
+        while at > 0 and choices[at - 1].rank < rank:
+            choices[at] = choices[at - 1]
             at -= 1
-        choices[at, RANK], choices[at, CYCLE] = rank, cycle
-        choices[at, PLACE], choices[at, LAG] = place, lag
+        choices[at].rank, choices[at].cycle = rank, cycle
+        choices[at].place, choices[at].lag = place, lag
 
 
 @kernel

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plantlink.solver.bundle import bundle
 from plantlink.solver.constraints import least_parameter
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
 from plantlink.solver.tour.problem import Problem
 from plantlink.solver.tour.timing import Timing, begin_at, lay_arcs, new_timing, spare_places
 

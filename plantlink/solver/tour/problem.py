@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plantlink.model import Line
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints
 from plantlink.solver.network.events import Network
 
 

@@ -5,11 +5,10 @@ import random
 from typing import NamedTuple
 
 from plantlink.solver.best import Best
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
-from plantlink.solver.randomness import below, new_chance, uniform
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
+from plantlink.solver.kernel.randomness import below, new_chance, uniform
 from plantlink.solver.tour.elite import Elite
-from plantlink.solver.tour.insertion import FOUND, MOVE, Tree, begin, new_tree, search
+from plantlink.solver.tour.insertion import Tree, begin, new_tree, search
 from plantlink.solver.tour.partial import put_in, take_out
 from plantlink.solver.tour.problem import Candidate, Problem
 
@@ -60,7 +59,7 @@ def wander(problem: Problem, tree: Tree, walk: Walk, low: int, heat: float) -> N
         _ruin(tree, walk)
         begin(problem, tree, low, int(walk.cycles[0] * (1 - heat * math.log(uniform(tree.chance)))))
         search(problem, tree, _WORK_PER_MOVE * problem.moves)
-        cycle = tree.state[FOUND]
+        cycle = tree.state.found
         if cycle == NEVER:
             continue
         walk.cycles[0] = cycle
@@ -108,5 +107,5 @@ def _ruin(tree: Tree, walk: Walk) -> None:
     for at in range(moves):
         move = first_kept - 1 - at if at < first_kept else at
         if walk.ruined[move]:
-            tree.levels[level, MOVE] = move
+            tree.levels[level].move = move
             level += 1

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from plantlink.solver.bundle import bundle
 from plantlink.solver.constraints import Graph, least_parameter, new_graph, set_arc
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, ints, kernel
 from plantlink.solver.tour.problem import Problem
 
 ROBOT, TOO_SHORT, TOO_LONG = range(3)  # what an arc guards against

@@ -17,10 +17,8 @@ from plantlink.solver.best import Best
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.learning.clauses import require
 from plantlink.solver.learning.state import (
-    LEVEL,
     LONGEST,
     NO_LITERAL,
-    PROPAGATED,
     REFUTED,
     SHIFT,
     SILENT,
@@ -31,13 +29,7 @@ from plantlink.solver.network.events import Timetable
 from plantlink.solver.network.learning import engine
 from plantlink.solver.network.learning.blame import blame
 from plantlink.solver.network.learning.question import Question, keep_visits_apart
-from plantlink.solver.network.learning.theory import (
-    LOW,
-    PHASES,
-    UNPAIRED,
-    Theory,
-    known_laps,
-)
+from plantlink.solver.network.learning.theory import LOW, PHASES, UNPAIRED, Theory, known_laps
 from plantlink.solver.network.timing import Timing, anchored, new_timing, shortest_cycle
 from plantlink.solver.network.trips import shorten_by_detours
 
@@ -71,12 +63,12 @@ class Band:
         else:  # zones, and stays a third of the way into their windows
             given = state.paths[0, :, : network.events] >> SHIFT
             guide = Timetable(PHASES, (2 * given[0] - given[:, 0]) // 3, self.question.zones)
-        a, b, value = state.arcs[0::2, :3].T
+        a, b, value = state.arcs.tail[0::2], state.arcs.head[0::2], state.arcs.weight[0::2]
         known = np.where(b < 0, guide.robot[a], (guide.time[b] - guide.time[a]) // guide.cycle)
         state.phase[:] = 2 * np.arange(len(a)) + (known < value)
         if other:
             theirs, mattered = other.state, np.zeros((network.events, network.events + 1))
-            pairs = tuple(theirs.arcs[0::2, :2].T)
+            pairs = theirs.arcs.tail[0::2], theirs.arcs.head[0::2]
             np.maximum.at(mattered, pairs, theirs.activity[:-1] / theirs.activity[-1])
             state.activity[:-1] += mattered[a, b]
 
@@ -119,7 +111,7 @@ class Band:
             return
         state, apart = self.state, self.question.apart
         go_back(state, 0)
-        state.counters[PROPAGATED] = 0
+        state.counters.propagated = 0
         self.theory.apart[:] = np.maximum(apart * (PHASES / self.high) - 0.01, apart > 0)
         state.paths[0] = -LONGEST << SHIFT | NO_LITERAL
         state.paths[0, :, : len(paths)] = paths << SHIFT | NO_LITERAL
@@ -139,8 +131,9 @@ def _new_theory(question: Question, fewest: Ints) -> Theory:
     head = np.concatenate([ints(events, fill=-1), b])[owner]
     value = np.arange(len(owner)) - origins[owner] // 2
     state = new_state(events, len(owner), reasons_per_event=5)
-    state.arcs[0::2, :3] = np.transpose([tail, head, value])
-    state.arcs[1::2, :3] = np.where(head < 0, [tail, head, value], [head, tail, -value]).T
+    said = [tail, head, value]
+    both = np.stack([said, np.where(head < 0, said, [head, tail, -value])], axis=-1)
+    state.arcs.tail[:], state.arcs.head[:], state.arcs.weight[:] = both.reshape(3, -1)
     state.activity[: counts[:events].sum()] = 1e-3  # robots are chosen first
     robots = np.empty((len(state.paths) + 1, events, 2), dtype=np.int64)
     robots[:2] = np.transpose([network.lowest, network.highest])
@@ -161,7 +154,7 @@ def _new_theory(question: Question, fewest: Ints) -> Theory:
 @kernel
 def _spell_out(theory: Theory, timing: Timing) -> None:
     for a in range(len(theory.origin)):
-        timing.robot[a] = theory.robots[theory.state.counters[LEVEL] + 1, a, LOW]
+        timing.robot[a] = theory.robots[theory.state.counters.level + 1, a, LOW]
         for b in range(len(theory.origin)):
             if theory.origin[a, b] != UNPAIRED:
                 timing.laps[a, b] = known_laps(theory, a, b)

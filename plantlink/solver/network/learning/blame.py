@@ -2,14 +2,10 @@
 
 import numpy as np
 
-from plantlink.solver.constraints import TURNS, WEIGHT, least_parameter
+from plantlink.solver.constraints import least_parameter
 from plantlink.solver.kernel import Ints
 from plantlink.solver.network.learning.question import Question
-from plantlink.solver.network.learning.theory import (
-    Theory,
-    blame_laps,
-    blame_robots,
-)
+from plantlink.solver.network.learning.theory import Theory, blame_laps, blame_robots
 from plantlink.solver.network.timing import Timing, lay_arcs
 
 
@@ -20,8 +16,8 @@ def blame(question: Question, theory: Theory, timing: Timing, low: int, high: in
         least_parameter(graph, arc_count, low, high)
         loop = graph.loop[: graph.loop.tolist().index(-1)]
         for arc in loop[loop >= timing.ties[0]]:
-            blamed |= _blame_arc(question, theory, timing, *graph.arcs[arc, :TURNS].tolist())
-        weight, turns = graph.arcs[loop, WEIGHT].sum(), graph.arcs[loop, TURNS].sum()
+            blamed |= _blame_arc(question, theory, timing, *graph.arcs[arc].tolist()[:3])
+        weight, turns = graph.arcs.weight[loop].sum(), graph.arcs.turns[loop].sum()
         if turns >= 0:
             break
         high = int(weight // turns)  # this loop rules out only the longer cycles

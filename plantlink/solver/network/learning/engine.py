@@ -5,15 +5,11 @@ from plantlink.solver.learning.clauses import visit_watchers
 from plantlink.solver.learning.conflicts import is_crowded, recover
 from plantlink.solver.learning.state import (
     ANSWERED,
-    ASSIGNED,
-    LEVEL,
     OPEN,
     OUT_OF_ROOM,
-    PROPAGATED,
     REFUTED,
     SHIFT,
     UNFINISHED,
-    WORK,
     decide,
 )
 from plantlink.solver.network.learning.paths import keeps_limits, revisit, take_in
@@ -34,9 +30,9 @@ def begin(theory: Theory) -> bool:
 def run(theory: Theory, work: int) -> int:
     """Go on for about so much work. ANSWERED means that robots and laps are all known."""
     state, counters = theory.state, theory.state.counters
-    deadline = counters[WORK] + work
-    while counters[WORK] < deadline:
-        level = counters[LEVEL]
+    deadline = counters.work + work
+    while counters.work < deadline:
+        level = counters.level
         if is_crowded(state) or 2 * theory.added_count[level] > len(theory.added):
             return OUT_OF_ROOM
         if not (_propagate(theory) and keeps_limits(theory)):
@@ -58,14 +54,14 @@ def run(theory: Theory, work: int) -> int:
 def _propagate(theory: Theory) -> bool:
     """Clauses first, since they are cheaper than arcs. False on a conflict."""
     state, counters = theory.state, theory.state.counters
-    watched = counters[PROPAGATED]
-    while counters[PROPAGATED] < counters[ASSIGNED]:
-        if watched < counters[ASSIGNED]:
+    watched = counters.propagated
+    while counters.propagated < counters.assigned:
+        if watched < counters.assigned:
             sound = visit_watchers(state, state.trail[watched] ^ 1)
             watched += 1
         else:
-            sound = take_in(theory, state.trail[counters[PROPAGATED]])
-            counters[PROPAGATED] += 1
+            sound = take_in(theory, state.trail[counters.propagated])
+            counters.propagated += 1
         if not sound:
             return False
     return True
@@ -74,7 +70,7 @@ def _propagate(theory: Theory) -> bool:
 @kernel
 def _most_active(theory: Theory) -> int:
     """Among the open robots, and the open laps of the pairs that are sure to meet."""
-    state, level = theory.state, theory.state.counters[LEVEL]
+    state, level = theory.state, theory.state.counters.level
     paths, alarms, robots = state.paths[level], state.alarms[level], theory.robots[level + 1]
     chosen, most = -1, -1.0
     for a in range(len(robots)):
@@ -88,5 +84,5 @@ def _most_active(theory: Theory) -> int:
                 for choice in range(first, first - 1 - theory.fewest[b, a] - theory.fewest[a, b]):
                     if state.activity[choice] > most and state.value[2 * choice] == OPEN:
                         chosen, most = choice, state.activity[choice]
-    state.counters[WORK] += len(robots) ** 2 // 2
+    state.counters.work += len(robots) ** 2 // 2
     return chosen

@@ -5,23 +5,7 @@ a conflict, whose literals are then the last entry of `State.reason`.
 """
 
 from plantlink.solver.kernel import kernel
-from plantlink.solver.learning.state import (
-    BEGIN,
-    END,
-    HEAD,
-    LEVEL,
-    NO,
-    NO_LITERAL,
-    OPEN,
-    REASONS,
-    SHIFT,
-    TAIL,
-    WEIGHT,
-    WORK,
-    YES,
-    State,
-    assign,
-)
+from plantlink.solver.learning.state import NO, NO_LITERAL, OPEN, SHIFT, YES, State, assign
 from plantlink.solver.network.events import broken_limit, peak, share_of
 from plantlink.solver.network.learning.theory import (
     HIGH,
@@ -41,13 +25,13 @@ from plantlink.solver.network.learning.theory import (
 def take_in(theory: Theory, literal: int) -> bool:
     """Draw what follows from a literal that now holds."""
     state = theory.state
-    a, b, value = state.arcs[literal, TAIL], state.arcs[literal, HEAD], state.arcs[literal, WEIGHT]
+    a, b, value = state.arcs[literal].tail, state.arcs[literal].head, state.arcs[literal].weight
     if b >= 0:
         weaker = lap_literal(theory, a, b, value - 1)
         if value - 1 > theory.fewest[a, b] and not _imply(state, literal, weaker):
             return False
         return revisit(theory, a, b)
-    row = state.counters[LEVEL] + 1
+    row = state.counters.level + 1
     side, step = (HIGH, 1) if literal & 1 else (LOW, -1)
     bound, known = value - (literal & 1), theory.robots[row, a, side]
     if (known - bound) * step <= 0:
@@ -60,7 +44,7 @@ def take_in(theory: Theory, literal: int) -> bool:
         if theory.origin[a, b] != UNPAIRED:
             before[b] = assured(theory, row, a, b) + assured(theory, row, b, a)
     theory.robots[row, a, side] = bound
-    state.counters[WORK] += 8 * len(theory.origin)
+    state.counters.work += 8 * len(theory.origin)
     for b in range(len(theory.origin)):
         if (
             theory.origin[a, b] != UNPAIRED
@@ -74,16 +58,16 @@ def take_in(theory: Theory, literal: int) -> bool:
 @kernel
 def revisit(theory: Theory, a: int, b: int) -> bool:
     """Set a pair's alarm, and add the arc that its laps and robots now demand."""
-    state, level = theory.state, theory.state.counters[LEVEL]
+    state, level = theory.state, theory.state.counters.level
     laps, paths = known_laps(theory, a, b), state.paths[level]
     ahead, behind = assured(theory, level + 1, a, b), assured(theory, level + 1, b, a)
     if ahead + behind > 0:
         state.alarms[level, a, b] = ((laps + 1) * PHASES - behind) << SHIFT | NO_LITERAL
     weight = laps * PHASES + ahead
-    state.counters[WORK] += 8
+    state.counters.work += 8
     if paths[a, b] >> SHIFT >= weight:
         return bool(paths[a, b] <= state.alarms[level, a, b]) or _answer_alarms(theory, a)
-    begin, excess = state.counters[REASONS], weight + (paths[b, a] >> SHIFT)
+    begin, excess = state.counters.reasons, weight + (paths[b, a] >> SHIFT)
     end, sure = blame_robots(theory, a, b, ahead - max(excess - 1, 0), begin)
     end = blame_laps(theory, a, b, laps, end)
     if excess > 0:
@@ -102,7 +86,7 @@ def revisit(theory: Theory, a: int, b: int) -> bool:
 def _lengthen(theory: Theory, tail: int, head: int, weight: int, arc: int) -> bool:
     """Lengthen every path that gains from a new arc."""
     state = theory.state
-    paths, alarms = state.paths[state.counters[LEVEL]], state.alarms[state.counters[LEVEL]]
+    paths, alarms = state.paths[state.counters.level], state.alarms[state.counters.level]
     onward, sources, source_count = state.rows[0], state.rows[1], 0
     from_head = paths[head]
     for target in range(len(onward)):
@@ -111,7 +95,7 @@ def _lengthen(theory: Theory, tail: int, head: int, weight: int, arc: int) -> bo
     for source in range(len(paths)):
         sources[source_count] = source
         source_count += (paths[source, tail] >> SHIFT) + weight > paths[source, head] >> SHIFT
-    state.counters[WORK] += (2 + source_count) * (len(onward) // 4)
+    state.counters.work += (2 + source_count) * (len(onward) // 4)
     for source in sources[:source_count]:
         row, alarm = paths[source], alarms[source]
         to_head, ringing = ((row[tail] >> SHIFT) + weight) << SHIFT, 0
@@ -128,7 +112,7 @@ def _lengthen(theory: Theory, tail: int, head: int, weight: int, arc: int) -> bo
 @kernel
 def _answer_alarms(theory: Theory, a: int) -> bool:
     """Where the path from this event leaves no room before a lap ends, demand the next lap."""
-    state, level = theory.state, theory.state.counters[LEVEL]
+    state, level = theory.state, theory.state.counters.level
     row, alarm = state.paths[level, a], state.alarms[level, a]
     for b in range(len(theory.origin)):
         if row[b] <= alarm[b]:
@@ -140,14 +124,14 @@ def _answer_alarms(theory: Theory, a: int) -> bool:
             continue
         if laps <= most and state.value[lap_literal(theory, a, b, laps)] == YES:
             continue
-        laps, begin = min(laps, most + 1), state.counters[REASONS]
+        laps, begin = min(laps, most + 1), state.counters.reasons
         needed = laps * PHASES - time + 1
         end, sure = blame_robots(theory, b, a, needed, begin)
         end = _explain(theory, a, b, sure - needed, end)
-        state.counters[WORK] += 20
+        state.counters.work += 20
         if laps > most:
             return _conflict(state, begin, blame_laps(theory, b, a, -laps, end))
-        state.counters[REASONS] = end
+        state.counters.reasons = end
         assign(state, lap_literal(theory, a, b, laps), begin, end)
     return True
 
@@ -156,7 +140,7 @@ def _answer_alarms(theory: Theory, a: int) -> bool:
 def _explain(theory: Theory, source: int, target: int, slack: int, end: int) -> int:
     """Stack the path's literals, denied, but not those that `slack` makes needless."""
     state = theory.state
-    row, given = state.paths[state.counters[LEVEL], source], state.paths[0]
+    row, given = state.paths[state.counters.level, source], state.paths[0]
     while (row[target] >> SHIFT) - (given[source, target] >> SHIFT) > slack:
         arc = theory.added[row[target] & NO_LITERAL]
         tail = arc[0]
@@ -182,11 +166,11 @@ def keeps_limits(theory: Theory) -> bool:
             for entry in range(stocks.first[stock], stocks.first[stock + 1]):
                 for a, b in ((stocks.adds[entry], arrival), (arrival, stocks.removes[entry])):
                     laps[a, b] = 0 if a == b else known_laps(theory, a, b)
-                theory.state.counters[WORK] += 4
+                theory.state.counters.work += 4
     limit = broken_limit(stocks, laps)
     if limit < 0:
         return True
-    begin = end = theory.state.counters[REASONS]
+    begin = end = theory.state.counters.reasons
     for stock in range(stocks.within.shape[1]):
         arrival = peak(stocks, laps, stock)[1]
         for entry in range(stocks.first[stock], stocks.first[stock + 1]):
@@ -199,15 +183,15 @@ def keeps_limits(theory: Theory) -> bool:
 
 @kernel
 def _imply(state: State, literal: int, weaker: int) -> bool:
-    begin = state.counters[REASONS]
+    begin = state.counters.reasons
     state.literals[begin], state.literals[begin + 1] = literal ^ 1, weaker
     if state.value[weaker] == OPEN:
-        state.counters[REASONS] += 1
+        state.counters.reasons += 1
         assign(state, weaker, begin, begin + 1)
     return bool(state.value[weaker] != NO) or _conflict(state, begin, begin + 2)
 
 
 @kernel
 def _conflict(state: State, begin: int, end: int) -> bool:
-    state.reason[-1, BEGIN], state.reason[-1, END] = begin, end
+    state.reason[-1].begin, state.reason[-1].end = begin, end
     return False

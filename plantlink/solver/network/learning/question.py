@@ -5,15 +5,9 @@ import numpy as np
 from plantlink.solver.best import Best
 from plantlink.solver.kernel import NEVER, Ints, ints, kernel
 from plantlink.solver.learning.clauses import require
-from plantlink.solver.learning.state import (
-    LONGEST,
-)
+from plantlink.solver.learning.state import LONGEST
 from plantlink.solver.network.events import Network, Stocks, Timetable, separation
-from plantlink.solver.network.learning.theory import (
-    PHASES,
-    Theory,
-    lap_literal,
-)
+from plantlink.solver.network.learning.theory import PHASES, Theory, lap_literal
 from plantlink.solver.network.schedules import zones
 from plantlink.solver.network.timing import anchored
 

@@ -6,9 +6,8 @@ least, or less than, so far up its rail. Times are in PHASES to the cycle, so a 
 
 from typing import NamedTuple
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, kernel
-from plantlink.solver.learning.state import LEVEL, YES, State
+from plantlink.solver.kernel import NEVER, Ints, bundle, kernel
+from plantlink.solver.learning.state import YES, State
 from plantlink.solver.network.events import Stocks
 
 PHASES = 1 << 30
@@ -63,7 +62,7 @@ def blame_robots(theory: Theory, a: int, b: int, needed: int, end: int) -> tuple
 
     Returns the new end of the stack, and the separation that they do assure.
     """
-    now, free = theory.robots[theory.state.counters[LEVEL] + 1], theory.robots[0]
+    now, free = theory.robots[theory.state.counters.level + 1], theory.robots[0]
     row, most, stack = theory.apart[a, b], theory.apart.shape[2] // 2, theory.state.literals
     low, high = now[b, LOW] - now[a, HIGH], now[b, HIGH] - now[a, LOW]
     while low > free[b, LOW] - free[a, HIGH] and row[most + low - 1] >= needed:

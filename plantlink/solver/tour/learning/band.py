@@ -17,18 +17,12 @@ from plantlink.solver.best import Best
 from plantlink.solver.kernel import NEVER, Ints, ints
 from plantlink.solver.learning.clauses import require
 from plantlink.solver.learning.state import (
-    HEAD,
-    LEVEL,
     LONGEST,
-    NEXT_ALARM,
     NO,
     NO_LITERAL,
-    PROPAGATED,
     REFUTED,
     SHIFT,
     SILENT,
-    TAIL,
-    WEIGHT,
     go_back,
     new_state,
 )
@@ -72,8 +66,8 @@ class Band:
 
         self.state = new_state(moves, len(first) + len(self._stay))
         arcs = self.state.arcs
-        arcs[0::2, TAIL] = arcs[1::2, HEAD] = np.concatenate([first, (self._stay - 1) % moves])
-        arcs[0::2, HEAD] = arcs[1::2, TAIL] = np.concatenate([second, self._stay])
+        arcs.tail[0::2] = arcs.head[1::2] = np.concatenate([first, (self._stay - 1) % moves])
+        arcs.head[0::2] = arcs.tail[1::2] = np.concatenate([second, self._stay])
         self._refuted = bool((self._fewest > self._fullest).any())
         self.narrow(low, high)
         for at in np.flatnonzero(np.diff(self._stay) == 0).tolist():
@@ -88,7 +82,7 @@ class Band:
         moves, state = self.problem.moves, self.state
         more = state.value[2 * len(self._first) :: 2] == NO
         held = self._fewest + np.bincount(self._stay[more], minlength=moves)
-        return np.argsort(state.paths[state.counters[LEVEL], 0, :moves]), held
+        return np.argsort(state.paths[state.counters.level, 0, :moves]), held
 
     def precedes(self, move: int, later: int) -> list[int]:
         """The literal for this fact, or none if it always holds. Likewise the next two."""
@@ -131,13 +125,13 @@ class Band:
         problem, state, stay, held = self.problem, self.state, self._stay, self._held
         self.high = high
         go_back(state, 0)
-        state.counters[PROPAGATED] = 0
+        state.counters.propagated = 0
         forward, back = (
             problem.reach[self._first, self._second],
             problem.reach[self._second, self._first],
         )
-        state.arcs[0::2, WEIGHT] = np.concatenate([forward, problem.least[stay] - held * high])
-        state.arcs[1::2, WEIGHT] = np.concatenate([back, -self._most_apart(stay, held + 1)])
+        state.arcs.weight[0::2] = np.concatenate([forward, problem.least[stay] - held * high])
+        state.arcs.weight[1::2] = np.concatenate([back, -self._most_apart(stay, held + 1)])
         self._set_paths()
         self._set_alarms()
 
@@ -166,10 +160,10 @@ class Band:
     def _set_alarms(self) -> None:
         """Chain the literals of each pair of moves, the easiest to deny first."""
         state = self.state
-        cell = state.arcs[:, HEAD] * state.alarms.shape[2] + state.arcs[:, TAIL]
-        literal = np.lexsort((-state.arcs[:, WEIGHT], cell))
-        alarm = np.clip(-state.arcs[literal, WEIGHT], -LONGEST, LONGEST) << SHIFT | literal
+        cell = state.arcs.head * state.alarms.shape[2] + state.arcs.tail
+        literal = np.lexsort((-state.arcs.weight, cell))
+        alarm = np.clip(-state.arcs.weight[literal], -LONGEST, LONGEST) << SHIFT | literal
         first = np.diff(cell[literal], prepend=-1) != 0
-        state.arcs[literal, NEXT_ALARM] = np.roll(np.where(first, SILENT, alarm), -1)
+        state.arcs.next_alarm[literal] = np.roll(np.where(first, SILENT, alarm), -1)
         state.alarms[0] = SILENT
         state.alarms[0].flat[cell[literal][first]] = alarm[first]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from plantlink.solver.constraints import TURNS, WEIGHT, least_parameter
+from plantlink.solver.constraints import least_parameter
 from plantlink.solver.kernel import Ints
 from plantlink.solver.tour.timing import ROBOT, TOO_SHORT, Timing, lay_arcs
 
@@ -55,7 +55,7 @@ def blame_timing(band: "Band", timing: Timing, order: Ints, held: Ints) -> list[
                     place = sequence.index(tail)
                     literals += [k for m in sequence[:place] for k in band.precedes(m, tail)]
                     literals += [k for m in sequence[place + 2 :] for k in band.precedes(head, m)]
-        weight, turns = graph.arcs[loop, WEIGHT].sum(), graph.arcs[loop, TURNS].sum()
+        weight, turns = graph.arcs.weight[loop].sum(), graph.arcs.turns[loop].sum()
         if turns >= 0:
             break
         high = int(weight // turns)  # this loop rules out only the longer cycles

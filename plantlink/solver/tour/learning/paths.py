@@ -4,34 +4,14 @@ The kernels return False on a conflict, whose literals are then the last entry o
 """
 
 from plantlink.solver.kernel import kernel
-from plantlink.solver.learning.state import (
-    BEGIN,
-    END,
-    HEAD,
-    LEVEL,
-    NEXT_ALARM,
-    NO,
-    NO_LITERAL,
-    OPEN,
-    REASONS,
-    SHIFT,
-    TAIL,
-    WEIGHT,
-    WORK,
-    State,
-    assign,
-)
+from plantlink.solver.learning.state import NO, NO_LITERAL, OPEN, SHIFT, State, assign
 
 
 @kernel
 def add_arc(state: State, literal: int) -> bool:
     """Lengthen every path that gains from the literal's arc."""
-    tail, head, weight = (
-        state.arcs[literal, TAIL],
-        state.arcs[literal, HEAD],
-        state.arcs[literal, WEIGHT],
-    )
-    level = state.counters[LEVEL]
+    arc, level = state.arcs[literal], state.counters.level
+    tail, head, weight = arc.tail, arc.head, arc.weight
     paths, alarms = state.paths[level], state.alarms[level]
     if paths[tail, head] >> SHIFT >= weight:
         return True
@@ -44,7 +24,7 @@ def add_arc(state: State, literal: int) -> bool:
     for source in range(len(paths)):
         sources[source_count] = source
         source_count += (paths[source, tail] >> SHIFT) + weight > paths[source, head] >> SHIFT
-    state.counters[WORK] += (2 + source_count) * (len(onward) // 4)
+    state.counters.work += (2 + source_count) * (len(onward) // 4)
 
     for source in sources[:source_count]:
         row, alarm = paths[source], alarms[source]
@@ -62,34 +42,32 @@ def add_arc(state: State, literal: int) -> bool:
 @kernel
 def answer_alarms(state: State, source: int) -> bool:
     """Deny each arc that would close a positive loop with a path from this move."""
-    row, alarm = (
-        state.paths[state.counters[LEVEL], source],
-        state.alarms[state.counters[LEVEL], source],
-    )
+    level = state.counters.level
+    row, alarm = state.paths[level, source], state.alarms[level, source]
     for target in range(state.paths.shape[1]):
         while row[target] > alarm[target] | NO_LITERAL:
             literal = alarm[target] & NO_LITERAL
             if state.value[literal] != NO:
                 slack = (row[target] >> SHIFT) - (alarm[target] >> SHIFT) - 1
-                begin, end = state.counters[REASONS], _explain(state, source, target, slack)
+                begin, end = state.counters.reasons, _explain(state, source, target, slack)
                 if state.value[literal] != OPEN:
                     state.literals[end] = literal ^ 1
-                    state.reason[-1, BEGIN], state.reason[-1, END] = begin, end + 1
+                    state.reason[-1].begin, state.reason[-1].end = begin, end + 1
                     return False
-                state.counters[REASONS] = end
+                state.counters.reasons = end
                 assign(state, literal ^ 1, begin, end)
-            alarm[target] = state.arcs[literal, NEXT_ALARM]
+            alarm[target] = state.arcs[literal].next_alarm
     return True
 
 
 @kernel
 def _explain(state: State, source: int, target: int, slack: int) -> int:
     """Stack the path's literals, denied, but not those that `slack` makes needless."""
-    row, given = state.paths[state.counters[LEVEL], source], state.paths[0]
-    end: int = state.counters[REASONS]
+    row, given = state.paths[state.counters.level, source], state.paths[0]
+    end: int = state.counters.reasons
     while (row[target] >> SHIFT) - (given[source, target] >> SHIFT) > slack:
         literal = row[target] & NO_LITERAL
-        tail = state.arcs[literal, TAIL]
+        tail = state.arcs[literal].tail
         gain = (row[target] >> SHIFT) - (row[tail] >> SHIFT) - (given[tail, target] >> SHIFT)
         if gain <= slack:
             slack -= gain

@@ -2,22 +2,10 @@
 
 from typing import NamedTuple
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, Records, bundle, ints, kernel
 from plantlink.solver.tour.problem import Problem
 from plantlink.solver.tour.spread.chains import Chains, cut, has_room
-from plantlink.solver.tour.spread.labels import (
-    COSTS,
-    KIND,
-    LEFT,
-    MOVE,
-    PARENT,
-    RIVAL,
-    SCORE,
-    advance,
-    beats,
-    extend,
-)
+from plantlink.solver.tour.spread.labels import Costs, Label, advance, excess, extend
 from plantlink.solver.tour.timing import Timing, begin_at, cycle_time, new_timing
 
 _WIDEST, _MOST_WORK = 512, 2_000_000
@@ -28,10 +16,11 @@ class Beam(NamedTuple):
     """Workspace for spreads with one number of chains."""
 
     chains: Chains
-    labels: Ints  # [place, label]: those kept, as far as LEFT
+    labels: Records[Records[Label]]  # [place, label]: those kept
     due: Ints  # [place % 2, label, chain]: its next move
     paths: Ints  # [place % 2, label]
-    offers: Ints  # the labels that compete for the next place
+    offers: Records[Label]  # those that compete for the next place
+    costs: Records[Records[Costs]]  # [offer, chain]
     table: Ints  # finds the latest offer of a kind
     scores: Ints  # scratch
     trial: Ints  # a whole label's moves; as a candidate, its order and its `held`
@@ -50,10 +39,11 @@ def new_beam(problem: Problem, chains: int) -> Beam:
     offers = width * chains + 1
     return Beam(
         chains=Chains(*ints(6, moves + 1)),
-        labels=ints(moves, width, LEFT + 1),
+        labels=Label.grid(moves, width),
         due=ints(2, width, chains),
         paths=ints(2, width, chains + 1, 2 * chains),
-        offers=ints(offers, COSTS + 3 * chains),
+        offers=Label.many(offers),
+        costs=Costs.grid(offers, chains),
         table=ints(4 * offers),
         scores=ints(offers),
         trial=ints(3, moves),
@@ -94,8 +84,8 @@ def decode(
 def _spell_out(beam: Beam, label: int, held: Ints) -> None:
     as_made, begin = beam.trial[0], 0
     for place in range(len(as_made) - 1, -1, -1):
-        as_made[place] = beam.labels[place, label, MOVE]
-        label = beam.labels[place, label, PARENT]
+        as_made[place] = beam.labels[place][label].move
+        label = beam.labels[place][label].parent
         if as_made[place] == 0:
             begin = place
     begin_at(begin, as_made, held, beam.trial[1], beam.trial[2])
@@ -112,9 +102,9 @@ def _begin(problem: Problem, beam: Beam, held: Ints, first: int) -> None:
             paths[row, column] = 0 if row in (own, count) and column % count == own else -NEVER
     for chain in range(count):
         beam.due[0, 0, chain] = beam.chains.heads[chain] + (chain == own)
-    beam.labels[0, 0, MOVE], beam.labels[0, 0, LEFT] = first, -problem.duration[first]
+    beam.labels[0][0].move, beam.labels[0][0].left = first, -problem.duration[first]
     for move in range(problem.moves):
-        beam.labels[0, 0, LEFT] += problem.duration[move]
+        beam.labels[0][0].left += problem.duration[move]
 
 
 @kernel
@@ -122,35 +112,36 @@ def _make_offers(
     problem: Problem, beam: Beam, place: int, alive: int, tolerance: int, limit: int
 ) -> int:
     """Extend each label by each chain. An offer that another beats gets the score NEVER."""
-    offers, table, chains = beam.offers, beam.table, beam.chains
+    offers, costs, table, chains = beam.offers, beam.costs, beam.table, beam.chains
     slots, made = 4, 0
     while slots < 2 * alive * beam.due.shape[2]:
         slots *= 2
     for slot in range(slots):
         table[slot] = -1
     for parent in range(alive):
-        label = beam.labels[place, parent]
+        label = beam.labels[place][parent]
         due, paths = beam.due[place & 1, parent], beam.paths[place & 1, parent]
         for chain in range(len(due)):
             new, move = offers[made], due[chain]
-            new[PARENT], new[MOVE] = parent, move
+            new.parent, new.move = parent, move
             if not (
                 move < chains.heads[chain + 1]
                 and has_room(problem, chains, due, move)
-                and extend(problem, chains, label, due, paths, limit, new)
+                and extend(problem, chains, label, due, paths, limit, new, costs[made])
             ):
                 continue
-            slot = (new[KIND] ^ new[KIND] >> 17) & (slots - 1)
-            while table[slot] >= 0 and offers[table[slot], KIND] != new[KIND]:
+            slot = (new.kind ^ new.kind >> 17) & (slots - 1)
+            while table[slot] >= 0 and offers[table[slot]].kind != new.kind:
                 slot = (slot + 1) & (slots - 1)
-            new[RIVAL] = rival = table[slot]
+            new.rival = rival = table[slot]
             while tolerance >= 0 and rival >= 0:
-                if offers[rival, SCORE] < NEVER:
-                    if beats(offers[rival], new, tolerance):
+                old = offers[rival]
+                if old.score < NEVER:
+                    if old.start <= new.start and excess(costs[rival], costs[made]) <= tolerance:
                         break
-                    if beats(new, offers[rival], tolerance):
-                        offers[rival, SCORE] = NEVER
-                rival = offers[rival, RIVAL]
+                    if new.start <= old.start and excess(costs[made], costs[rival]) <= tolerance:
+                        old.score = NEVER
+                rival = old.rival
             else:
                 table[slot] = made
                 made += 1
@@ -160,19 +151,18 @@ def _make_offers(
 @kernel
 def _keep_best(problem: Problem, beam: Beam, place: int, offers: int, width: int) -> int:
     for offer in range(offers):
-        beam.scores[offer] = beam.offers[offer, SCORE]
+        beam.scores[offer] = beam.offers[offer].score
     worst = _nth_smallest(beam.scores[:offers], width - 1) if offers > width else NEVER
     kept, old, new = 0, 1 - (place & 1), place & 1
     for offer in range(offers):
         label = beam.offers[offer]
-        if label[SCORE] <= min(worst, NEVER - 1) and kept < width:
-            parent, move = label[PARENT], label[MOVE]
-            for column in range(LEFT + 1):
-                beam.labels[place, kept, column] = label[column]
+        if label.score <= min(worst, NEVER - 1) and kept < width:
+            parent, move = label.parent, label.move
+            beam.labels[place][kept] = label
             for chain in range(beam.due.shape[2]):
                 beam.due[new, kept, chain] = beam.due[old, parent, chain]
             beam.due[new, kept, beam.chains.chain_of[move]] += 1
-            previous = beam.labels[place - 1, parent, MOVE]
+            previous = beam.labels[place - 1][parent].move
             advance(
                 problem, beam.chains, previous, move, beam.paths[old, parent], beam.paths[new, kept]
             )

@@ -5,8 +5,7 @@ A sequence interleaves the chains. The stay between one chain and the next spans
 
 from typing import NamedTuple
 
-from plantlink.solver.bundle import bundle
-from plantlink.solver.kernel import NEVER, Ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, bundle, kernel
 from plantlink.solver.tour.problem import Problem
 
 

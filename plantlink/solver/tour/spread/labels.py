@@ -5,34 +5,52 @@ least times between those: [a, b] from chain a's latest move to chain b's, with 
 the start of the cycle, and a second half of columns to the first moves.
 """
 
-from plantlink.solver.kernel import NEVER, Ints, kernel
+from plantlink.solver.kernel import NEVER, Ints, Record, Records, kernel
 from plantlink.solver.tour.problem import Problem
 from plantlink.solver.tour.spread.chains import Chains
-
-# Columns of a label. LEFT is loaded time to come. Labels of one KIND have made the same moves and
-# the same last one, and RIVAL links them. From COSTS on, each chain has three times.
-PARENT, MOVE, START, LEFT, SCORE, KIND, RIVAL, COSTS = range(8)
-# Less is better: when its next move can start; minus its time to spare for that move; and how much
-# of the stay that spans the cycle's start is used up.
-READY, OVERDUE, WRAPPED = range(3)
 
 _MIX = 1_000_003
 _KIND_MASK = 2**40 - 1
 
 
+class Label(Record):
+    parent: int
+    move: int
+    start: int
+    left: int  # loaded time to come
+    score: int
+    kind: int  # alike for those that have made the same moves, and the same last one
+    rival: int  # the one of its kind before it
+
+
+class Costs(Record):
+    """Of one chain in a label. Less is better."""
+
+    ready: int  # when its next move can start
+    overdue: int  # minus its time to spare for that move
+    wrapped: int  # how much of the stay that spans the cycle's start is used up
+
+
 @kernel
 def extend(
-    problem: Problem, chains: Chains, label: Ints, due: Ints, paths: Ints, limit: int, new: Ints
+    problem: Problem,
+    chains: Chains,
+    label: Label,
+    due: Ints,
+    paths: Ints,
+    limit: int,
+    new: Label,
+    costs: Records[Costs],
 ) -> bool:
     """Fill in `new`, the label after its move. False if some part is then sure to be late."""
-    move, heads, most, count = new[MOVE], chains.heads, problem.most, len(due)
-    chain, last = chains.chain_of[move], chains.chain_of[label[MOVE]]
-    gap, least = problem.gap[label[MOVE], move], problem.least[move]
+    move, heads, most, count = new.move, chains.heads, problem.most, len(due)
+    chain, last = chains.chain_of[move], chains.chain_of[label.move]
+    gap, least = problem.gap[label.move, move], problem.least[move]
     if paths[chain, last] + gap > most[move]:
         return False
     start = max(paths[count, last] + gap, paths[count, chain] + least)
-    left = label[LEFT] - problem.duration[move]
-    rest, end = max(label[LEFT], chains.ahead[move]), 0  # of the cycle
+    left = label.left - problem.duration[move]
+    rest, end = max(label.left, chains.ahead[move]), 0  # of the cycle
     kind, haste, pace = move, 0.0, limit / problem.moves
     for other in range(count):
         next_move, ready, spare, age = due[other], start, limit, 0
@@ -49,39 +67,37 @@ def extend(
                 rest = max(rest, trip + chains.ahead[next_move])
                 end = max(end, ready + chains.ahead[next_move])
                 haste += pace / (pace + spare)
-        costs = COSTS + 3 * other
-        new[costs + READY], new[costs + OVERDUE] = ready, -min(spare, limit)
-        new[costs + WRAPPED] = age
+        cost = costs[other]
+        cost.ready, cost.overdue, cost.wrapped = ready, -min(spare, limit), age
     end = max(end, start + rest)
     if end > limit:
         return False
 
-    new[COSTS + 3 * (count - 1) + WRAPPED] = 0  # until here, WRAPPED held each part's age
+    costs[count - 1].wrapped = 0  # until here, it held each part's age
     for other in range(count - 1):
         head, latest = heads[other + 1], move if other == chain else due[other] - 1
-        age = new[COSTS + 3 * other + WRAPPED]
+        age = costs[other].wrapped
         first = start if move == head else max(paths[count, count + other + 1], 0)
         if latest >= heads[other]:
             spare = chains.allowed[latest] - age - rest - (chains.held[head] - 1) * end - first
             if spare < 0:
                 return False
             haste += 2 * pace / (pace + spare)
-        new[COSTS + 3 * other + WRAPPED] = first + (age if latest + 1 == head else 0)
+        costs[other].wrapped = first + (age if latest + 1 == head else 0)
     # A label pays for being far from the input, and for each part that is near its maximum.
-    new[SCORE] = end + label[LEFT] + chains.home[move] + int(haste * pace)
-    new[START], new[LEFT], new[KIND] = start, left, kind
+    new.score = end + label.left + chains.home[move] + int(haste * pace)
+    new.start, new.left, new.kind = start, left, kind
     return True
 
 
 @kernel
-def beats(label: Ints, other: Ints, tolerance: int) -> bool:
-    """Whether a label is no later than another of its kind, and in no way much worse."""
-    if label[START] > other[START]:
-        return False
-    worse = 0
-    for column in range(COSTS, len(label)):
-        worse = max(worse, label[column] - other[column])
-    return worse <= tolerance
+def excess(costs: Records[Costs], others: Records[Costs]) -> int:
+    """The most by which one label is worse than another of its kind."""
+    most = 0
+    for chain in range(len(costs)):
+        a, b = costs[chain], others[chain]
+        most = max(most, a.ready - b.ready, a.overdue - b.overdue, a.wrapped - b.wrapped)
+    return most
 
 
 @kernel

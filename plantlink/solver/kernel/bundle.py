@@ -33,13 +33,15 @@ class _BundleType(types.Type):  # type: ignore[misc]
 
 
 def bundle(fields: Fields) -> Fields:
-    """For a NamedTuple of arrays, numbers and other bundles. Kernels read it by name only."""
+    """For a NamedTuple of arrays, records, numbers and bundles. Kernels read it by name only."""
 
     def words(self: Any) -> Any:
         listed: list[int] = []
         for value in self:
             if isinstance(value, np.ndarray):
                 listed += (value.__array_interface__["data"][0], *value.shape, *value.strides)
+            elif isinstance(value, np.record):  # the first of its array
+                listed.append(np.asarray(value.base).ctypes.data)
             elif isinstance(value, float):
                 listed.append(int(np.float64(value).view(np.int64)))
             else:
@@ -92,8 +94,8 @@ def _read(context: Any, builder: Any, kind: _BundleType, words: Any, field: str)
         loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
         return loaded
 
-    if isinstance(member, _BundleType):
-        return builder.inttoptr(word(0), _WORD.as_pointer())
+    if isinstance(member, _BundleType | types.Record):
+        return builder.inttoptr(word(0), context.get_value_type(member))
     if not isinstance(member, types.Array):
         return builder.bitcast(word(0), context.get_value_type(member))
     array, element = (

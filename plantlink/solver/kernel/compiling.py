@@ -9,18 +9,9 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 import platformdirs
-from numpy.typing import NDArray
 
-NEVER = 2**52  # no limit; also the cycle time of a sequence that has none
-
-Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def ints(*shape: int, fill: int = 0) -> Ints:
-    return np.full(shape, fill, dtype=np.int64) if fill else np.zeros(shape, dtype=np.int64)
 
 
 @cache
@@ -30,9 +21,9 @@ def cache_folder() -> Path | None:
     numba notices a change only in a kernel's own file, not in the kernels that it calls. So the
     folder is named after the source of every module that deals with kernels.
     """
-    package = Path(__file__).parent
-    sources = (path.read_bytes() for path in sorted(package.rglob("*.py")))
-    source = b"".join(text for text in sources if b"numba" in text or b"solver.kernel" in text)
+    package = Path(__file__).parents[1]
+    sources = [(path, path.read_bytes()) for path in sorted(package.rglob("*.py"))]
+    source = b"".join(t for p, t in sources if p.parent.name == "kernel" or b"solver.kernel" in t)
     name = f"kernels-{hashlib.sha256(source).hexdigest()[:16]}"
     places = (
         os.environ.get("NUMBA_CACHE_DIR"),
