@@ -5,7 +5,7 @@ import json
 import re
 import sqlite3
 import subprocess
-from contextlib import asynccontextmanager, closing, contextmanager
+from contextlib import asynccontextmanager, closing, contextmanager, nullcontext
 from functools import cache
 
 from plantlink.model import Row
@@ -21,6 +21,7 @@ from tests.commands import PLANTLINK
 from tests.lines import load
 from tests.opcua.tables import one_at_a_time
 from tests.plc import until
+from tests.service.forked import CAN_FORK, forked
 
 LINE = load("phillips-unger")
 ANNA = "anna (page)"
@@ -161,17 +162,23 @@ def flags(plc, folder):
 
 @asynccontextmanager
 async def process(*arguments, **options):
-    """plantlink in a process of its own, which does not outlive the block."""
-    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    child = await asyncio.create_subprocess_exec(
-        *PLANTLINK, *map(str, arguments), **pipes, **options
-    )
-    try:
-        yield child
-    finally:
-        if child.returncode is None:
-            child.kill()
-        await child.communicate()
+    """plantlink in a process of its own, which does not outlive the block.
+
+    With `cwd` or `env` it is started as a user starts it. Otherwise it is forked, which is quicker.
+    """
+    words, pipes = list(map(str, arguments)), ["stdin", "stdout", "stderr"]
+    if CAN_FORK and not options:
+        start = forked(words)
+    else:
+        options |= dict.fromkeys(pipes, subprocess.PIPE)
+        start = nullcontext(await asyncio.create_subprocess_exec(*PLANTLINK, *words, **options))
+    async with start as child:
+        try:
+            yield child
+        finally:
+            if child.returncode is None:
+                child.kill()
+            await child.communicate()
 
 
 async def run(*arguments, typed="", **options):
