@@ -100,7 +100,6 @@ def measure(database, count, scratch):
     certificate(journal.loads.load(1))  # loads the templates
     month = LoadFilter(middle, utc(middle.timestamp() + 30 * 86_400))
     for name, work in {
-        "loads in the line": journal.loads.in_line,
         "names of recipes": journal.loads.recipes,
         "a certificate": lambda: certificate(journal.loads.load(count // 2)),
         "50 alarms": lambda: journal.alarms.page(50, 900),

@@ -17,12 +17,12 @@ from rich.console import Console
 from plantlink.cli.console import ExitStatus, plain
 from plantlink.cli.progress import status_line
 from plantlink.cli.show import say
-from plantlink.cli.show.schedules import show_changeover, show_schedule, show_table, show_verdict
+from plantlink.cli.show.requests import show_plan, show_stage
 from plantlink.errors import PlantlinkError
 from plantlink.model import Schedule
 from plantlink.model.document import Document
 from plantlink.model.duration import format_seconds
-from plantlink.service import Event, JournalError, Order, Plan, Record, RefusedError, Result, State
+from plantlink.service import Event, JournalError, Order, Plan, RefusedError, Result, State
 from plantlink.service.faults import sentence
 from plantlink.service.journal.export import findings
 from plantlink.service.journal.recorder import Job
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 _POLL_SECONDS = 0.02
 _DOUBT_SECONDS = 15.0  # to wait for the controller's ids, when the outcome is unknown
-_STAGES = {Event.PROPOSED: "Simulated", Event.INTENT: "Download", Event.ACTIVATED: "Active"}
+_START_SECONDS = 3.0  # to wait for an empty line to start its table
 _EXITS = {
     **dict.fromkeys([Result.ACCEPTED, Result.UNCHANGED], ExitStatus.DONE),
     **dict.fromkeys(
@@ -46,6 +46,8 @@ _EXITS = {
         [Result.BAD_LINE, Result.JOURNAL_FAULT, Result.BAD_REQUEST], ExitStatus.BAD_INPUT
     ),
 }
+_UNDECIDED = "Decide with `plantlink approve {0}` or `plantlink reject {0}`."
+_WAITING = "Waiting:      The table takes over by itself, unless you `plantlink withdraw {0}`."
 _CANNOT_WITHDRAW = (
     "This controller cannot withdraw a table, so the active one is sent in its place. "
     "The line still runs out."
@@ -134,15 +136,13 @@ class TerminalRequest:
         """Say how it ended, and return the status to exit with."""
         outcome, message, status = self._outcome()
         if outcome == State.PROPOSED.word:
-            number = self._entry_id
-            say(
-                self._out,
-                f"Decide with `plantlink approve {number}` or `plantlink reject {number}`.",
-            )
+            say(self._out, _UNDECIDED.format(self._entry_id))
         elif self._refusal or self._cut_off or status > ExitStatus.NO_SCHEDULE:
             print(f"error: {plain(message)}", file=sys.stderr)
         elif self._job and self._job.state is State.IDLE:
-            self._tell(self._job.records[-1])
+            show_stage(self._out, self._job.records[-1])
+        elif self._job and self._job.state is State.ACKNOWLEDGED:
+            say(self._out, _WAITING.format(self._entry_id))
         return status
 
     @property
@@ -237,7 +237,9 @@ class TerminalRequest:
 
     async def _follow_download(self) -> None:
         await self._follow({State.APPROVED, State.DOWNLOADING})
-        await self._follow({State.UNCONFIRMED}, _DOUBT_SECONDS)
+        job = await self._follow({State.UNCONFIRMED}, _DOUBT_SECONDS)
+        if job.plan and not job.plan.basis[0]:  # no table is active, so this one starts at once
+            await self._follow({State.ACKNOWLEDGED}, _START_SECONDS)
 
     async def _follow(self, states: Container[State], seconds: float = float("inf")) -> Job:
         """Print each stage as it is reached, for as long as the entry is in one of these states."""
@@ -246,7 +248,7 @@ class TerminalRequest:
             job = self.job
             ending = -1 if job.state is State.IDLE else None  # `finish` tells it, below the table
             for record in job.records[self._told : ending]:
-                self._tell(record)
+                show_stage(self._out, record)
             self._told = len(job.records)
             if job.state not in states or time.monotonic() > deadline:
                 return job
@@ -254,15 +256,10 @@ class TerminalRequest:
                 await self._watch_solve()
             await asyncio.sleep(_POLL_SECONDS)
 
-    def _tell(self, record: Record) -> None:
-        stage = _STAGES.get(record.event, record.event.replace("_", " ").capitalize())
-        say(self._out, f"{stage + ':':<13} {record.message}")
-
     async def _watch_solve(self) -> None:
-        compiling = False
+        compiling, service = False, self._service
         with status_line() as show:
             while self.job.state is State.SOLVING:
-                service = self._service
                 now = None if isinstance(service, RemoteService) else service.snapshot().progress
                 if now and now.compiling and not compiling:
                     compiling = True
@@ -287,26 +284,6 @@ class TerminalRequest:
         if not typed.done() or (not answer and isinstance(self._service, RemoteService)):
             return None
         return answer.partition(b"\n")[0].strip().lower() in (b"y", b"yes")
-
-
-def show_plan(out: Console, plan: Plan) -> None:
-    if plan.changes:
-        say(out, "Changed since the active schedule was made:")
-        for change in plan.changes:
-            say(out, f"  {change}")
-    if plan.schedule and plan.schedule.moves:
-        out.print()
-        show_schedule(out, plan.line, plan.schedule)
-    if plan.table:
-        show_table(out, plan.line, plan.table, plan.verdict)
-    if plan.verdict:
-        show_verdict(out, plan.verdict)
-    if plan.changeover:
-        show_changeover(out, plan.changeover)
-    for note in filter(None, (*plan.notes, plan.allowance)):
-        say(out, note)
-    if plan.verdict:
-        out.print()
 
 
 def _next_line() -> Future[bytes]:

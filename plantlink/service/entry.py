@@ -77,6 +77,7 @@ class Plan(Value):
     table: MoveTable | None = None
     earlier: MoveTable | None = None  # that its transition starts from
     changeover: Changeover | None = None
+    loads: int | None = None  # in the line, if the changeover does not hold for a full one
     notes: tuple[str, ...] = ()  # on the changeover, such as why the line runs out
     allowance: str = ""  # says so if the schedule survives no delay
 

@@ -12,7 +12,7 @@ from plantlink.service.faults import JournalError, RefusedError
 from plantlink.service.host.lock import is_owned
 from plantlink.service.journal import Journal
 from plantlink.service.journal.database import JOURNAL_FORMAT, Database, NoJournalError
-from plantlink.service.journal.mailbox import PATIENCE_SECONDS, Letter, Mailbox
+from plantlink.service.journal.mailbox import PATIENCE_SECONDS, Letter
 from plantlink.service.journal.recorder import Job
 from plantlink.service.states import SETTLED, State
 
@@ -32,9 +32,9 @@ class ServiceGoneError(InputError):
 class RemoteService:
     """It has the methods of a Service by which requests are made, decided and followed."""
 
-    def __init__(self, folder: Path, database: Database, endpoint: str) -> None:
-        self.endpoint, self.journal = endpoint, Journal(database)
-        self._folder, self._database, self._mailbox = folder, database, Mailbox(database)
+    def __init__(self, folder: Path, journal: Journal, endpoint: str) -> None:
+        self.endpoint, self.journal = endpoint, journal
+        self._folder, self._mailbox = folder, journal.mailbox
         self._job: Job | None = None
         self._checked = time.monotonic()
 
@@ -47,16 +47,17 @@ class RemoteService:
             database = Database(folder)
         except NoJournalError:  # its owner is still making it
             return None
-        owner = Mailbox(database).owner()
+        journal = Journal(database)
+        owner = journal.mailbox.owner()
         if owner and owner.serving and database.format == JOURNAL_FORMAT:
-            return cls(folder, database, owner.endpoint)
+            return cls(folder, journal, owner.endpoint)
         database.close()
         if owner and owner.serving:
             raise InputError(f"{folder}: an older plantlink is still serving here: restart it")
         return None
 
     def close(self) -> None:
-        self._database.close()
+        self.journal.database.close()
 
     async def request(self, who: str, order: Order) -> int:
         return await self._send(action="request", who=who, order=order)

@@ -8,11 +8,11 @@ from dataclasses import replace
 from plantlink.service.alarms import Alarm, raise_alarms
 from plantlink.service.config import Config
 from plantlink.service.controller.forecast import countdown
-from plantlink.service.faults import JournalError, storable
+from plantlink.service.faults import JournalError, refusal_for, storable
 from plantlink.service.host.lock import FolderLock
 from plantlink.service.journal import Journal
 from plantlink.service.journal.database import Database
-from plantlink.service.journal.mailbox import Mailbox, Owner
+from plantlink.service.journal.mailbox import Owner
 from plantlink.service.journal.recorder import Job
 from plantlink.service.records.alarm_log import AlarmLog
 from plantlink.service.records.collector import Collector
@@ -40,24 +40,22 @@ async def open_service(
     async with AsyncExitStack() as stack:
         stack.callback(FolderLock(config.state_dir, patience=0.5).release)
         database = stack.enter_context(closing(Database(config.state_dir, create=True)))
-        service = Service(config, database, insecure=insecure, serving=serving)
-        service._mailbox.claim(Owner(endpoint=config.controller.endpoint, serving=serving))
-        stack.callback(service._mailbox.release)
+        journal = Journal(database)
+        service = Service(config, journal, insecure=insecure, serving=serving)
+        journal.mailbox.claim(Owner(endpoint=config.controller.endpoint, serving=serving))
+        stack.callback(journal.mailbox.release)
         stack.push_async_callback(service._close)
         await service._resume()
         yield service
 
 
 class Service(Requests):
-    def __init__(
-        self, config: Config, database: Database, *, insecure: bool, serving: bool
-    ) -> None:
-        super().__init__(config, Journal(database), insecure=insecure, serving=serving)
+    def __init__(self, config: Config, journal: Journal, *, insecure: bool, serving: bool) -> None:
+        super().__init__(config, journal, insecure=insecure, serving=serving)
         self.checks: list[Callable[[], str]] = []  # of what runs beside it: each gives its fault
-        self._mailbox = Mailbox(database)
         self._hmi = Hmi(self, self.snapshot)
-        self.alarm_log = AlarmLog(self.journal.alarms)
-        self._collector = Collector(database, self.poller)
+        self._alarm_log = AlarmLog(self.journal.alarms)
+        self._collector = Collector(journal, self.poller)
         self._watching = False  # as the journal has it
         self._rounds = 0
 
@@ -69,7 +67,7 @@ class Service(Requests):
             *certificates,
             *(status.failing if status else ()),
             *self._hmi.warnings.values(),
-            *filter(None, [self._collector.warning, self.alarm_log.warning]),
+            *filter(None, [self._collector.warning, self._alarm_log.warning]),
         )
         active, waiting = (
             replace(held, verdict=None) if held and poller.blind else held
@@ -112,7 +110,10 @@ class Service(Requests):
 
     async def acknowledge(self, alarm_id: int, who: str) -> None:
         """Log that somebody has seen this alarm. Raises RefusedError."""
-        await self._tasks.finish(self.alarm_log.acknowledge(alarm_id, who))
+        try:
+            await asyncio.to_thread(self.journal.alarms.acknowledge, alarm_id, who)
+        except JournalError as error:
+            raise refusal_for(error) from None
 
     def has_worked(self) -> bool:
         """For a watchdog: a poll has ended since the last call, and nothing hangs or has died.
@@ -137,13 +138,13 @@ class Service(Requests):
 
     async def _log_alarms(self) -> None:
         poller = self.poller
-        self.alarm_log.note(self.alarms(), all_known=bool(poller.reading) and not poller.stale)
+        self._alarm_log.note(self.alarms(), all_known=bool(poller.reading) and not poller.stale)
 
     async def _tell_history(self) -> None:
         """`history` calls a table active only while somebody sees that it is."""
         if (watching := not self.poller.stale) != self._watching:
             with suppress(JournalError):
-                await asyncio.to_thread(self._mailbox.set_watching, watching)
+                await asyncio.to_thread(self.journal.mailbox.set_watching, watching)
                 self._watching = watching
 
     async def _resume(self) -> None:
@@ -159,11 +160,11 @@ class Service(Requests):
         if plan := self.journal.last_accepted(self.config.controller.endpoint):
             self.tables.shift, self.tables.had_table = plan.shift, True
 
-        followers = [self._log_alarms, self.alarm_log.catch_up, lambda: guard_waiting_table(self)]
+        followers = [self._log_alarms, self._alarm_log.catch_up, lambda: guard_waiting_table(self)]
         if self._serving:
             followers += [LineChange(self).follow, self._hmi.read_buttons, self._hmi.show]
             followers += [self._tell_history, self._collector.follow]
-            self._tasks.keep(lambda: read_letters(self, self._mailbox))
+            self._tasks.keep(lambda: read_letters(self))
         for follower in followers:
             self._tasks.follow(self.recorder.news, follower)
         self._tasks.keep(lambda: self.poller.run(self._after_poll))
@@ -176,4 +177,4 @@ class Service(Requests):
         if self.latest and self.latest.state in {*UNDECIDED, *IN_DOUBT, State.APPROVED}:
             await self.recorder.note(self.latest, Event.INTERRUPTED, _STOPPED)
         await self.recorder.catch_up()
-        await self.alarm_log.catch_up()
+        await self._alarm_log.catch_up()

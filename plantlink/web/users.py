@@ -30,6 +30,7 @@ ROLES = get_args(Role)
 
 _NAME = re.compile(r"\w(?:[\w .@'-]{0,38}[\w.])?")
 _HASHER = PasswordHasher()
+_REVOKE = "DELETE FROM secrets WHERE user = :id AND kind = :kind"
 # The statements that lead to each format, from the one before.
 _STEPS = (
     (
@@ -86,22 +87,15 @@ class Users:
 
     def set_role(self, name: str, role: Role) -> None:
         """It holds at once, also for the user's sessions and token."""
-        self.check_known(name)
-        with self._open() as db:
-            db.execute("UPDATE users SET role = ? WHERE id = ?", [role, user_id(name)])
+        self._change(name, "UPDATE users SET role = :role WHERE id = :id", role=role)
 
     def set_password(self, name: str, password: str) -> None:
         """Also signs the user out everywhere."""
-        self.check_known(name)
-        row = _hash(password), user_id(name)
-        with self._open() as db:
-            db.execute("UPDATE users SET password_hash = ? WHERE id = ?", row)
-            db.execute("DELETE FROM secrets WHERE user = ? AND kind = 'session'", row[1:])
+        update = "UPDATE users SET password_hash = :hash WHERE id = :id"
+        self._change(name, update, _REVOKE, kind="session", hash=_hash(password))
 
     def remove(self, name: str) -> None:
-        self.check_known(name)
-        with self._open() as db:
-            db.execute("DELETE FROM users WHERE id = ?", [user_id(name)])
+        self._change(name, "DELETE FROM users WHERE id = :id")
 
     def verify(self, name: str, password: str) -> bool:
         """Slow on purpose, and as slow for a name that does not exist."""
@@ -116,38 +110,40 @@ class Users:
             return False
 
     def start_session(self, name: str, seconds: float) -> str:
-        with self._open() as db:
-            db.execute("DELETE FROM secrets WHERE expires <= ?", [time.time()])
-            return _issue(db, name, "session", time.time() + seconds)
+        return self._issue(name, "session", seconds, "DELETE FROM secrets WHERE expires <= :now")
 
     def end_session(self, secret: str) -> None:
+        query = "DELETE FROM secrets WHERE digest = ? AND kind = 'session'"
         with self._open() as db:
-            db.execute(
-                "DELETE FROM secrets WHERE digest = ? AND kind = 'session'", [_digest(secret)]
-            )
+            db.execute(query, [_digest(secret)])
 
     def new_token(self, name: str) -> str:
         """A user has one token: a new one ends the old."""
-        self.check_known(name)
-        with self._open() as db:
-            _revoke_token(db, name)
-            return _issue(db, name, "token", None)
+        return self._issue(name, "token", None, _REVOKE)
 
     def revoke_token(self, name: str) -> None:
-        self.check_known(name)
-        with self._open() as db:
-            _revoke_token(db, name)
+        self._change(name, _REVOKE, kind="token")
 
     def holder(self, kind: Kind, secret: str) -> User | None:
         """The user to whom a session or token belongs, unless it has ended."""
-        found = self._users(
-            "JOIN secrets ON user = id "
-            "WHERE digest = ? AND kind = ? AND (expires IS NULL OR expires > ?)",
-            _digest(secret),
-            kind,
-            time.time(),
-        )
+        clause = "WHERE digest = ? AND kind = ? AND (expires IS NULL OR expires > ?)"
+        values = _digest(secret), kind, time.time()
+        found = self._users(f"JOIN secrets ON user = id {clause}", *values)
         return found[0] if found else None
+
+    def _issue(self, name: str, kind: Kind, seconds: float | None, clearing: str) -> str:
+        secret, now = secrets.token_urlsafe(32), time.time()
+        insert = "INSERT INTO secrets VALUES (:digest, :id, :kind, :now + :lasts)"
+        values = {"digest": _digest(secret), "kind": kind, "now": now, "lasts": seconds}
+        self._change(name, clearing, insert, **values)
+        return secret
+
+    def _change(self, name: str, *statements: str, **values: object) -> None:
+        """One transaction. Its statements know the user as `:id`."""
+        self.check_known(name)
+        with self._open() as db:
+            for statement in statements:
+                db.execute(statement, values | {"id": user_id(name)})
 
     def _users(self, clause: str, *values: object) -> list[User]:
         has_token = "EXISTS (SELECT 1 FROM secrets WHERE user = id AND kind = 'token')"
@@ -203,17 +199,6 @@ def _hash(password: str) -> str:
             f"a password needs {SHORTEST_PASSWORD} to {LONGEST_PASSWORD} printable characters"
         )
     return _HASHER.hash(unicodedata.normalize("NFKC", password))
-
-
-def _issue(db: sqlite3.Connection, name: str, kind: Kind, expires: float | None) -> str:
-    secret = secrets.token_urlsafe(32)
-    row = _digest(secret), user_id(name), kind, expires
-    db.execute("INSERT INTO secrets VALUES (?, ?, ?, ?)", row)
-    return secret
-
-
-def _revoke_token(db: sqlite3.Connection, name: str) -> None:
-    db.execute("DELETE FROM secrets WHERE user = ? AND kind = 'token'", [user_id(name)])
 
 
 def _digest(secret: str) -> str:

@@ -20,27 +20,27 @@ async def test_an_alarm_outlasts_a_restart_until_it_is_seen_to_be_over(plc, tmp_
         asked = service.journal.entry(await service.request(ANNA, given(best())))
         assert "since the line changed: " in asked.reason
         plc.edit_window(*LONGER)
-        await until(lambda: service.alarm_log.standing)
+        await until(service.journal.alarms.standing)
         asked = service.journal.entry(await service.request(ANNA, given(best())))
         assert "no longer fits the line: step 5" in asked.reason
         (raised,) = service.journal.alarms.page(9)
         await service.acknowledge(raised.id, ANNA)
         await service.acknowledge(raised.id, "ben (page)")
-        (seen,) = service.alarm_log.standing.values()
+        (seen,) = service.journal.alarms.standing()
         assert (seen.kind, seen.acknowledged_by) == (AlarmKind.BROKEN, ANNA)
         with pytest.raises(RefusedError, match="no alarm"):
             await service.acknowledge(10**30, ANNA)
     await plc.go_offline()
     async with service_for(plc, tmp_path, ready=False) as service:
-        await until(lambda: len(service.alarm_log.standing) == 2)
+        await until(lambda: len(service.journal.alarms.standing()) == 2)
         await plc.go_online()
-        await until(lambda: len(service.alarm_log.standing) == 1)
+        await until(lambda: len(service.journal.alarms.standing()) == 1)
         await polled(service)
         blind, same = service.journal.alarms.page(9)
         assert (blind.kind, same) == (AlarmKind.UNKNOWN, seen)
     plc.edit_window(5, 30_000, 40_000)
     async with service_for(plc, tmp_path) as service:
-        await until(lambda: not service.alarm_log.standing)
+        await until(lambda: not service.journal.alarms.standing())
         (over,) = service.journal.alarms.page(9, before=blind.id)
         assert over.cleared_at >= over.acknowledged_at >= over.raised_at
 

@@ -21,6 +21,10 @@ def stored(journal, kind=Load):
     return sorted(rows, key=lambda row: row.id)
 
 
+def in_line(journal):
+    return [load for load in stored(journal) if load.status == "in_line"]
+
+
 async def collected(service, plc, database):
     await until(
         lambda: (m := intake.stored_mark(database)) and m.sequence == plc.memory["stays.newest"]
@@ -34,7 +38,7 @@ async def test_loads_are_recorded_also_while_no_service_runs(plc, database):
     async with service_for(plc, folder, serving=True, on_line_change="warn") as service:
         job = await fill(service, plc)
         before = await collected(service, plc, database)
-        assert [each.number for each in service.journal.loads.in_line()] == [
+        assert [each.number for each in in_line(service.journal)] == [
             each.serial for each in sorted(plc.snapshot().loads, key=lambda each: each.serial)
         ]
     plc.advance(3 * best().cycle_ms)
@@ -102,9 +106,9 @@ async def test_a_load_that_is_gone_without_a_record_is_not_in_the_line(plc, data
         plc, database.path.parent, serving=True, on_line_change="warn"
     ) as service:
         await fill(service, plc)
-        await until(service.journal.loads.in_line)
+        await until(lambda: in_line(service.journal))
         plc.lose()
-        await until(lambda: not service.journal.loads.in_line())
+        await until(lambda: not in_line(service.journal))
         assert stored(service.journal)[-1].status == "unknown"
 
 

@@ -77,7 +77,7 @@ def test_no_page_reads_more_rows_than_it_shows(many, database, journal, monkeypa
         (None, "B", "C"), (None, 5), (False, True), (None, 90)
     ):
         journal.loads.page(LoadFilter(None, None, *wanted), 5, before)
-        journal.loads.in_line(), journal.loads.recipes()
+        journal.loads.recipes()
         assert len(steps) < 10, wanted
         steps.clear()
 

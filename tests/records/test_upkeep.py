@@ -62,7 +62,7 @@ def test_a_backup_beside_a_writer_is_a_whole_state_folder(released, tmp_path):
     assert set(tmp_path.iterdir()) == {released, copy}
     assert dump(copy) == dump(released)
     assert Users(copy).verify("operator", "only for the tests")
-    with read_journal(copy) as journal, journal._database.reading() as connection:
+    with read_journal(copy) as journal, journal.database.reading() as connection:
         assert journal.loads.load(1).number == 1
         assert connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
 

@@ -5,6 +5,7 @@ import pytest
 from plantlink.model.verdict import Changeover, Violation
 from plantlink.service import Event, RefusedError, Result, ShiftChange, State
 from plantlink.service.workflow import planner
+from plantlink.service.workflow.way_in import WayIn
 from tests.plc import serve, table_writes, until
 from tests.service import rig
 from tests.service.rig import ANNA, fill, given, install, planned, reaches, service_for, slow
@@ -89,7 +90,7 @@ async def test_a_proposal_is_worked_out_again_when_the_active_table_changes(rele
 
 async def test_a_changeover_that_the_simulator_rejects_is_not_proposed(plc, tmp_path, monkeypatch):
     crash = Changeover(violations=(Violation(kind="station_full", cause="two parts meet"),))
-    monkeypatch.setattr(planner, "way_in", lambda table, *_: (table, crash, ()))
+    monkeypatch.setattr(planner, "way_in", lambda table, *_: WayIn(table, crash))
     async with service_for(plc, tmp_path, approval="automatic") as service:
         job = await planned(service, given(slow()))
         assert (job.entry.result, table_writes(plc)) == (Result.INVALID, 0)

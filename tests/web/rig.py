@@ -44,8 +44,8 @@ class Site:
 
     def happened(self):
         """The journal, oldest first."""
-        records = self.service.journal.latest_records(1000)
-        return [(record.entry, record.event.value, record.who) for record in reversed(records)]
+        rows = self.service.journal.database.rows("SELECT * FROM records ORDER BY id")
+        return [(row["entry"], row["event"], row["who"]) for row in rows]
 
 
 def seen(page):

@@ -71,7 +71,7 @@ async def test_the_banner_counts_every_window_and_the_log_keeps_who_saw_each(tmp
         route = site.service.snapshot().line.recipes[0].route
         for step in (1, 2, 3, 4):
             site.plc.edit_window(step, 500_000, 510_000)
-        await until(lambda: len(site.service.alarm_log.standing) == 4)
+        await until(lambda: len(site.service.journal.alarms.standing()) == 4)
         words = await site.sees("/alarms")
         assert "4 windows are broken" in words
         assert words.count("Still on") == 4
@@ -81,7 +81,7 @@ async def test_the_banner_counts_every_window_and_the_log_keeps_who_saw_each(tmp
         assert (await site.http.post(path, headers=site.token())).status_code == 200
         for step in (1, 2, 3, 4):
             site.plc.edit_window(step, route[step].min_ms, route[step].max_ms)
-        await until(lambda: not site.service.alarm_log.standing)
+        await until(lambda: not site.service.journal.alarms.standing())
         logged = (await get(site, "/api/alarms", before=alarm["id"] + 1, limit=1)).json()[0]
         assert (logged["acknowledged_by"], bool(logged["cleared_at"])) == ("anna (API)", True)
         words = await site.sees("/alarms")

@@ -88,7 +88,7 @@ def _outcome(entry: "Entry", current: bool) -> str:
 
 def _show(journal: "Journal", entry: "Entry") -> None:
     from plantlink.cli.show import print_rows, say
-    from plantlink.cli.terminal_request import show_plan
+    from plantlink.cli.show.requests import show_plan
 
     out, outcome = console(), _outcome(entry, journal.is_current())
     say(out, f"Entry {entry.id}, for {entry.endpoint}: {outcome}", "bold")

@@ -1,7 +1,6 @@
 """`plantlink journal`: read the alarm log, back the journal up, and prune it."""
 
 import sys
-from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -50,11 +49,10 @@ def backup(
 ) -> None:
     """Copy the journal and the users into a new state folder. The service may run meanwhile."""
     from plantlink.service import state_folder
-    from plantlink.service.journal import upkeep
-    from plantlink.service.journal.database import Database
+    from plantlink.service.journal import read_journal, upkeep
 
-    with closing(Database(state_folder(config, state_dir))) as database:
-        upkeep.back_up(database, folder)
+    with read_journal(state_folder(config, state_dir)) as journal:
+        upkeep.back_up(journal.database, folder)
     print(f"Wrote {folder}")
 
 
@@ -68,16 +66,15 @@ def prune(
     """Delete old loads, alarms and entries for good. The service may run meanwhile."""
     from plantlink.cli.terminal_request import whoami
     from plantlink.service import state_folder
-    from plantlink.service.journal import upkeep
-    from plantlink.service.journal.database import Database
+    from plantlink.service.journal import read_journal, upkeep
 
-    with closing(Database(state_folder(config, state_dir))) as database:
-        doomed = upkeep.prunable(database, before)
+    with read_journal(state_folder(config, state_dir)) as journal:
+        doomed = upkeep.prunable(journal.database, before)
         counts = ", ".join(f"{kind} {len(ids):,}" for kind, ids in doomed.items())
         print(f"From before {local(before)}: {counts}.")
         if not any(doomed.values()):
             return
         if not (yes or (sys.stdin.isatty() and typer.confirm("Delete them for good?"))):
             raise InputError("nothing was deleted; --yes deletes without asking")
-        upkeep.prune(database, doomed, before, whoami())
+        upkeep.prune(journal.database, doomed, before, whoami())
     print("Deleted.")

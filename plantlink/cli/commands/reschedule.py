@@ -1,7 +1,7 @@
 """plantlink reschedule: one pass of the workflow."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,7 +17,13 @@ from plantlink.errors import Fault, InputError
 if TYPE_CHECKING:
     from plantlink.service import Order
 
-_SHIFT = "What stays in force until it is changed again"
+_MIX = "A recipe's parts in each cycle; 0 rests it. `default` is the line's own mix."
+_SCHEDULE = "Do not solve: take a schedule file, or roll back to an entry of the history."
+
+
+def _shift(metavar: str, meaning: str, **limits: Any) -> Any:
+    panel = "What stays in force until it is changed again"
+    return typer.Option(metavar=metavar, help=meaning, rich_help_panel=panel, **limits)
 
 
 def command(
@@ -26,13 +32,7 @@ def command(
     insecure: InsecureOption = False,
     state_dir: StateDirOption = None,
     yes: Annotated[bool, typer.Option("--yes", help="Approve without being asked.")] = False,
-    schedule: Annotated[
-        str | None,
-        typer.Option(
-            metavar="FILE|ENTRY",
-            help="Do not solve: take a schedule file, or roll back to an entry of the history.",
-        ),
-    ] = None,
+    schedule: Annotated[str | None, typer.Option(metavar="FILE|ENTRY", help=_SCHEDULE)] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds that the search may take.")
     ] = None,
@@ -41,37 +41,12 @@ def command(
         typer.Option(metavar="S", help="For this once: the widest margins at this cycle time."),
     ] = None,
     take_out: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="TANK",
-            help="Take a tank out of service. Parts in it finish there.",
-            rich_help_panel=_SHIFT,
-        ),
+        list[str] | None, _shift("TANK", "Take a tank out of service. Parts in it finish there.")
     ] = None,
-    put_back: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TANK", help="Put a tank back in service.", rich_help_panel=_SHIFT),
-    ] = None,
-    mix: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="RECIPE=N",
-            help="A recipe's parts in each cycle; 0 rests it. `default` is the line's own mix.",
-            rich_help_panel=_SHIFT,
-        ),
-    ] = None,
-    parts: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", min=1, help="N times the mix in each cycle.", rich_help_panel=_SHIFT
-        ),
-    ] = None,
-    takt: Annotated[
-        str | None,
-        typer.Option(
-            metavar="S", help="The cycle time to keep; `none` lifts it.", rich_help_panel=_SHIFT
-        ),
-    ] = None,
+    put_back: Annotated[list[str] | None, _shift("TANK", "Put a tank back in service.")] = None,
+    mix: Annotated[list[str] | None, _shift("RECIPE=N", _MIX)] = None,
+    parts: Annotated[int | None, _shift("N", "N times the mix in each cycle.", min=1)] = None,
+    takt: Annotated[str | None, _shift("S", "The cycle time to keep; `none` lifts it.")] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Print the schedule and its outcome as JSON.")
     ] = False,

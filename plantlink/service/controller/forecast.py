@@ -43,6 +43,15 @@ def _leaves_ms(table: MoveTable, load: int) -> int:
     return max(ends, default=0)
 
 
+def loads_back(status: Status) -> int | None:
+    """From the oldest load in the line to the first of the next cycle, if the controller tells."""
+    loads = status.picture.loads if status.picture else None
+    slot = status.progress.next_slot if status.progress else None
+    if loads is None or slot is None:
+        return None
+    return max((slot - load.slot for load in loads), default=0)
+
+
 def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) -> Changeover:
     """A change to this table, asked for now. What the controller does not tell is at its worst."""
     if not (active and (old := active.table)):

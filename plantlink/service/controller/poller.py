@@ -27,7 +27,8 @@ _CONNECTING = ControllerError("connecting to the controller")
 
 
 class Poller:
-    def __init__(self, config: Config, fates: Fates, tables: HeldTables, *, insecure: bool) -> None:
+    def __init__(self, config: Config, fates: Fates, *, insecure: bool) -> None:
+        self.fates, self.tables = fates, HeldTables(fates)
         self.controller: Controller | None = None
         self.fault: PlantlinkError | None = _CONNECTING
         self.status: Status | None = None
@@ -35,7 +36,7 @@ class Poller:
         self.seen_at: datetime | None = None
         self.connections = 0
         self.rounds = 0  # polls and tries to connect that have ended, well or badly
-        self._config, self._fates, self._tables, self._insecure = config, fates, tables, insecure
+        self._config, self._insecure = config, insecure
         self._base = config.base_line()
         check_settings(config, self._base, insecure=insecure)
         self._looking = asyncio.Lock()
@@ -128,14 +129,14 @@ class Poller:
     async def _poll(self, controller: Controller, *, whole: bool = False) -> None:
         """A tag that cannot be read is a fault, but no reason to give up the session."""
         async with self._looking:
-            settled = self._fates.settled()
+            settled = self.fates.settled()
             try:
                 status = await controller.read_status()
             except TagError as error:
                 self._set_fault(error)
                 self._reread = 0
                 return
-            await self._fates.reconcile(settled, status)
+            await self.fates.reconcile(settled, status)
             fault = self.fault
             moved = self.reading and self.reading.revision != status.revision
             if (
@@ -146,7 +147,7 @@ class Poller:
                 fault = await self._read_line(controller)
             if fault:  # at once; but it is cleared only when the tables are judged
                 self._set_fault(fault)
-            await self._tables.judge(status, self.reading)
+            await self.tables.judge(status, self.reading)
             self._set_fault(fault)
             _log_spoiled(self.status, status)
             self.status, self.seen_at, self._seen = status, datetime.now(UTC), time.monotonic()

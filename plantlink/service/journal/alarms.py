@@ -1,12 +1,16 @@
 """The alarm log on disk. An alarm is one row, from when it is raised until it is cleared."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import UTC, datetime
+
+import structlog
 
 from plantlink.service.alarms import Alarm, LoggedAlarm
 from plantlink.service.faults import RefusedError, storable
 from plantlink.service.journal.database import LARGEST_INTEGER, Database, as_integer
 from plantlink.service.load_record import iso
+
+log = structlog.get_logger()
 
 
 class Alarms:
@@ -37,16 +41,16 @@ class Alarms:
                 connection.executemany(query, raised)
                 connection.executemany("UPDATE alarms SET cleared_at = ? WHERE id = ?", cleared)
 
-    def acknowledge(self, alarm_id: int, at: datetime, who: str) -> None:
+    def acknowledge(self, alarm_id: int, who: str) -> None:
         """Also one that is cleared. The first to do so stays in the log."""
         query = (
             "UPDATE alarms SET acknowledged_at = coalesce(acknowledged_at, ?), "
             "acknowledged_by = coalesce(acknowledged_by, ?) WHERE id = ?"
         )
-        with self._database.writing() as connection:
-            values = iso(at), storable(who), as_integer(alarm_id)
-            if not connection.execute(query, values).rowcount:
-                raise RefusedError(f"The log has no alarm {alarm_id}.")
+        values = iso(datetime.now(UTC)), storable(who), as_integer(alarm_id)
+        if not self._database.change(query, *values).rowcount:
+            raise RefusedError(f"The log has no alarm {alarm_id}.")
+        log.info("alarm acknowledged", alarm=alarm_id, who=who)
 
     def _alarms(self, clause: str, *values: int) -> list[LoggedAlarm]:
         rows = self._database.records(f"SELECT * FROM alarms {clause}", *values)

@@ -111,15 +111,23 @@ class Database:
     def close(self) -> None:
         self._keeper.close()
 
+    def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
+        with self.reading() as connection:
+            return connection.execute(query, values).fetchall()
+
+    def records(self, query: str, *values: object) -> list[sqlite3.Row]:
+        """Rows of loads or alarms. A journal that no service has migrated yet has none."""
+        return self.rows(query, *values) if self.format > 1 else []
+
+    def change(self, statement: str, *values: object) -> sqlite3.Cursor:
+        """A transaction of one statement. The cursor has its `rowcount` and `lastrowid`."""
+        with self.writing() as connection:
+            return connection.execute(statement, values)
+
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         with self._translated(), closing(self._connect("rw")) as connection:
             yield connection
-
-    def records(self, query: str, *values: object) -> list[sqlite3.Row]:
-        """Rows of loads or alarms. A journal that no service has migrated yet has none."""
-        with self.reading() as connection:
-            return connection.execute(query, values).fetchall() if self.format > 1 else []
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:

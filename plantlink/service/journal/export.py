@@ -15,11 +15,11 @@ _HEADER = ("Entry", "Time (UTC)", "Who", "Event", "Message", "Cycle time (s)", "
 
 def to_document(journal: Journal, entries: Sequence[Entry]) -> Document:
     """Times are in seconds. Each line and schedule is in the form of its own file."""
-    found = [_entry(journal, entry) for entry in entries]
+    found = [entry_document(journal, entry) for entry in entries]
     return {"format": HISTORY_FORMAT, "current": journal.is_current(), "entries": found}
 
 
-def _entry(journal: Journal, entry: Entry) -> Document:
+def entry_document(journal: Journal, entry: Entry) -> Document:
     return {
         **entry.model_dump(mode="json", exclude={"state", "result", "cycle_ms"}),
         "outcome": entry.outcome,

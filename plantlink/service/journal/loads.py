@@ -64,10 +64,6 @@ class Loads:
             return unpacked(row)
         raise InputError(f"the journal has no record of a load with the id {load_id}")
 
-    def in_line(self) -> list[Load]:
-        """Oldest first."""
-        return list(map(unpacked, self._rows("WHERE status = 'in_line' ORDER BY started, id")))
-
     def recipes(self) -> list[str]:
         """The names that records have, found in one leap each."""
         names = [""]

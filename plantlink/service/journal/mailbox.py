@@ -54,53 +54,40 @@ class Mailbox:
             connection.execute(query, [owner.endpoint, owner.serving])
 
     def set_watching(self, watching: bool) -> None:
-        with self._database.writing() as connection:
-            connection.execute("UPDATE owner SET watching = ?", [watching])
+        self._database.change("UPDATE owner SET watching = ?", watching)
 
     def release(self) -> None:
         """So that nobody takes the folder's next owner for this one before it has claimed it."""
-        with suppress(JournalError), self._database.writing() as connection:
-            connection.execute("DELETE FROM owner")
+        with suppress(JournalError):
+            self._database.change("DELETE FROM owner")
 
     def owner(self) -> Owner | None:
-        with self._database.reading() as connection:
-            row = connection.execute("SELECT * FROM owner").fetchone()
-        return Owner(**row) if row else None
+        return next((Owner(**row) for row in self._database.rows("SELECT * FROM owner")), None)
 
     def send(self, letter: Letter) -> int:
-        with self._database.writing() as connection:
-            query = "INSERT INTO letters (document) VALUES (?)"
-            return connection.execute(query, [letter.model_dump_json()]).lastrowid or 0
+        query = "INSERT INTO letters (document) VALUES (?)"
+        return self._database.change(query, letter.model_dump_json()).lastrowid or 0
 
     def take(self) -> tuple[int, Letter] | None:
-        """The oldest letter that was not taken yet."""
-        query = "SELECT id, document FROM letters WHERE NOT taken ORDER BY id"
-        with self._database.reading() as connection:
-            if connection.execute(query).fetchone() is None:
-                return None
-        with self._database.writing() as connection:
-            if (row := connection.execute(query).fetchone()) is None:
-                return None
-            connection.execute("UPDATE letters SET taken = 1 WHERE id = ?", [row["id"]])
-        return row["id"], Letter.model_validate_json(row["document"])
+        """The oldest letter that was neither taken nor recalled."""
+        for row in self._database.rows("SELECT * FROM letters WHERE NOT taken ORDER BY id"):
+            query = "UPDATE letters SET taken = 1 WHERE id = ?"
+            if self._database.change(query, row["id"]).rowcount:
+                return row["id"], Letter.model_validate_json(row["document"])
+        return None
 
     def reply(self, letter_id: int, answer: Answer) -> None:
-        with self._database.writing() as connection:
-            query = "UPDATE letters SET answer = ? WHERE id = ?"
-            connection.execute(query, [answer.model_dump_json(), letter_id])
+        query = "UPDATE letters SET answer = ? WHERE id = ?"
+        self._database.change(query, answer.model_dump_json(), letter_id)
 
     def answer(self, letter_id: int) -> Answer | None:
-        with self._database.reading() as connection:
-            query = "SELECT answer FROM letters WHERE id = ? AND answer IS NOT NULL"
-            row = connection.execute(query, [letter_id]).fetchone()
-        return Answer.model_validate_json(row["answer"]) if row else None
+        query = "SELECT answer FROM letters WHERE id = ? AND answer NOT NULL"
+        rows = self._database.rows(query, letter_id)
+        return Answer.model_validate_json(rows[0]["answer"]) if rows else None
 
     def is_taken(self, letter_id: int) -> bool:
         """False also for a letter that a new owner has voided."""
-        with self._database.reading() as connection:
-            query = "SELECT 1 FROM letters WHERE id = ? AND taken"
-            return connection.execute(query, [letter_id]).fetchone() is not None
+        return bool(self._database.rows("SELECT 1 FROM letters WHERE id = ? AND taken", letter_id))
 
     def recall(self, letter_id: int) -> None:
-        with self._database.writing() as connection:
-            connection.execute("DELETE FROM letters WHERE id = ?", [letter_id])
+        self._database.change("DELETE FROM letters WHERE id = ?", letter_id)

@@ -9,7 +9,9 @@ if its caller is cancelled, so that memory and disk agree.
 import asyncio
 import time
 from collections import Counter
-from collections.abc import Coroutine
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Self, TypeVar
 
@@ -19,7 +21,7 @@ from plantlink.opcua import Intent
 from plantlink.service.entry import Entry, Order, Plan, Record
 from plantlink.service.faults import JournalError, RefusedError, storable
 from plantlink.service.host.tasks import News
-from plantlink.service.journal.store import Journal
+from plantlink.service.journal.store import Happening, Journal
 from plantlink.service.states import TRANSITIONS, Event, Result, State
 from plantlink.validation import ValidatedTable
 
@@ -34,21 +36,19 @@ _HANGING_SECONDS = 5.0
 T = TypeVar("T")
 
 
+@dataclass(eq=False)
 class Job:
     """An entry that is still in memory, with its plan."""
 
-    def __init__(self, entry: Entry, plan: Plan | None = None) -> None:
-        self.entry = entry
-        self.plan = plan
-        self.order = Order()  # of a request that this process took
-        self.records: list[Record] = []
-        self.table: ValidatedTable | None = None  # of a proposal that this process made
+    entry: Entry
+    plan: Plan | None = None
+    records: list[Record] = field(default_factory=list)
+    order: Order = field(default_factory=Order)  # of a request that this process took
+    table: ValidatedTable | None = None  # of a proposal that this process made
 
     @classmethod
     def load(cls, journal: Journal, entry: Entry) -> Self:
-        job = cls(entry, journal.plan(entry.id))
-        job.records = journal.records(entry.id)
-        return job
+        return cls(entry, journal.plan(entry.id), journal.records(entry.id))
 
     @property
     def state(self) -> State:
@@ -71,7 +71,7 @@ class Recorder:
         self.counts = Counter[Event]()
         self._fault = ""
         self._writing_since: float | None = None
-        self._backlog: list[tuple[Entry, str, Event, Plan | None]] = []
+        self._backlog: list[Happening] = []
         self._writing = asyncio.Lock()
 
     @property
@@ -102,10 +102,9 @@ class Recorder:
         async with self._writing:
             if self._backlog:
                 await self._write()
-            entry = await self._on_disk(asyncio.to_thread(self.journal.add, entry))
-        job = Job(entry)
-        job.order = order
-        self._apply(job, entry, who, Event.REQUESTED, None)
+            opened = await self._on_disk(self.journal.add, entry)
+        job = Job(entry, order=order)
+        self._apply(job, opened)
         return job
 
     async def commit(
@@ -118,15 +117,14 @@ class Recorder:
         intent: Intent | None = None,
     ) -> None:
         """Take a step once it is on the disk. Raises JournalError, and then changes nothing."""
-        who = storable(who)
 
         async def step() -> None:
             async with self._writing:
                 if event not in TRANSITIONS[job.state]:
                     raise RefusedError(job.entry.message)
-                entry = self._advanced(job.entry, event, message, who, plan, intent)
-                await self._write((entry, who, event, plan))
-                self._apply(job, entry, who, event, plan)
+                happening = self._advanced(job.entry, event, message, who, plan, intent)
+                await self._write(happening)
+                self._apply(job, happening)
 
         await asyncio.shield(step())
 
@@ -134,21 +132,19 @@ class Recorder:
         self, job: Job, event: Event, message: str, who: str = PLANTLINK, plan: Plan | None = None
     ) -> None:
         """Record a fact, unless the entry has moved on to a state that it does not concern."""
-        who = storable(who)
 
         async def step() -> None:
             async with self._writing:
                 if event not in TRANSITIONS[job.state]:
                     return
-                entry = self._advanced(job.entry, event, message, who, plan)
-                self._backlog.append((entry, who, event, plan))
-                try:
-                    if not self.problem:
-                        await self._try_writing()
-                except Exception:  # a bug, which must not keep every later event off the disk
-                    self._backlog.pop()
-                    raise
-                self._apply(job, entry, who, event, plan)
+                happening = self._advanced(job.entry, event, message, who, plan)
+                # A bug is raised before this joins the backlog, which it would block for good.
+                if not self.problem:
+                    with suppress(JournalError):
+                        await self._write(happening)
+                if self.problem:
+                    self._backlog.append(happening)
+                self._apply(job, happening)
 
         await asyncio.shield(step())
 
@@ -157,25 +153,20 @@ class Recorder:
 
         async def step() -> None:
             async with self._writing:
-                await self._try_writing()
+                with suppress(JournalError):  # `problem` has the cause
+                    await self._write()
 
         if self.problem:
             await asyncio.shield(step())
 
-    async def _try_writing(self) -> None:
-        try:
-            await self._write()
-        except JournalError:
-            return  # `problem` has the cause
-
-    async def _write(self, *events: tuple[Entry, str, Event, Plan | None]) -> None:
-        await self._on_disk(asyncio.to_thread(self.journal.write, [*self._backlog, *events]))
+    async def _write(self, *events: Happening) -> None:
+        await self._on_disk(self.journal.write, [*self._backlog, *events])
         self._backlog.clear()
 
-    async def _on_disk(self, writing: Coroutine[Any, Any, T]) -> T:
+    async def _on_disk(self, write: Callable[[Any], T], what: object) -> T:
         self._writing_since = time.monotonic()
         try:
-            done = await writing
+            done = await asyncio.to_thread(write, what)
         except JournalError as error:
             if str(error) != self._fault:
                 log.error("journal unwritable", cause=str(error))
@@ -188,13 +179,14 @@ class Recorder:
         self._fault = ""
         return done
 
-    def _apply(self, job: Job, entry: Entry, who: str, event: Event, plan: Plan | None) -> None:
+    def _apply(self, job: Job, happening: Happening) -> None:
+        entry, record, plan = happening
         job.entry, job.plan = entry, plan or job.plan
-        job.records.append(Record.of(entry, who, event))
-        self.counts[event] += 1
+        job.records.append(record)
+        self.counts[record.event] += 1
         self.news.tell()
         say = log.info if entry.result in _ROUTINE else log.warning
-        say(event.value, entry=entry.id, who=who, message=entry.message)
+        say(record.event.value, entry=entry.id, who=record.who, message=entry.message)
 
     def _advanced(
         self,
@@ -204,9 +196,9 @@ class Recorder:
         who: str,
         plan: Plan | None,
         intent: Intent | None = None,
-    ) -> Entry:
+    ) -> Happening:
         state, result = TRANSITIONS[entry.state][event]
-        now = datetime.now(UTC)
+        now, who = datetime.now(UTC), storable(who)
         update = {"state": state, "result": result, "message": storable(message), "updated_at": now}
         if event in (Event.APPROVED, Event.REJECTED):
             update |= {"decided_at": now, "decided_by": who}
@@ -216,4 +208,5 @@ class Recorder:
             update["endpoint"] = self.endpoint
         if intent:
             update |= {"request_id": intent.request_id, "checksum": intent.checksum}
-        return entry.model_copy(update=update)
+        entry = entry.model_copy(update=update)
+        return entry, Record.of(entry, who, event), plan

@@ -93,8 +93,7 @@ def prune(database: Database, doomed: dict[str, list[int]], before: datetime, wh
                 for part in parts:
                     connection.executemany(f"DELETE FROM {part} WHERE entry = ?", some)
                 connection.executemany(f"DELETE FROM {_table(kind)} WHERE id = ?", some)
-    with database.writing() as connection:
-        connection.execute("DELETE FROM lines WHERE digest NOT IN (SELECT line FROM plans)")
+    database.change("DELETE FROM lines WHERE digest NOT IN (SELECT line FROM plans)")
 
 
 def _table(kind: str) -> str:

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 import structlog
 
-from plantlink.service.alarms import Alarm, AlarmKind, LoggedAlarm
-from plantlink.service.faults import JournalError, refusal_for
+from plantlink.service.alarms import Alarm, AlarmKind
+from plantlink.service.faults import JournalError
 from plantlink.service.journal.alarms import Alarms
 
 log = structlog.get_logger()
@@ -17,14 +17,12 @@ _LOGGED_AS = {AlarmKind.BROKEN: "window alarm", AlarmKind.STOPPED: "controller s
 
 class AlarmLog:
     def __init__(self, stored: Alarms) -> None:
-        self.standing: dict[tuple[AlarmKind, str], LoggedAlarm] = {}  # as the journal has them
         self.warning = ""
         self._stored = stored
         self._on: dict[tuple[AlarmKind, str], Alarm] = {}
         self._all_known = False
         self._backlog: list[tuple[datetime, tuple[Alarm, ...], bool]] = []
         self._writing = threading.Lock()  # a thread goes on when its task is cancelled
-        self._write()
 
     def note(self, alarms: tuple[Alarm, ...], *, all_known: bool) -> None:
         """An alarm that cannot be seen, as after a restart, is not thereby cleared."""
@@ -40,23 +38,14 @@ class AlarmLog:
 
     async def catch_up(self) -> None:
         try:
-            if self._backlog or self.warning:
+            if self._backlog:
                 await asyncio.to_thread(self._write)
             self.warning = ""
         except JournalError as error:
             self.warning = f"alarms are not logged yet: {error}"
-
-    async def acknowledge(self, alarm_id: int, who: str) -> None:
-        try:
-            await asyncio.to_thread(self._stored.acknowledge, alarm_id, datetime.now(UTC), who)
-            log.info("alarm acknowledged", alarm=alarm_id, who=who)
-            await asyncio.to_thread(self._write)
-        except JournalError as error:
-            raise refusal_for(error) from None
 
     def _write(self) -> None:
         with self._writing:
             while self._backlog:
                 self._stored.update(*self._backlog[0])
                 del self._backlog[0]
-            self.standing = {(a.kind, a.subject): a for a in self._stored.standing()}

@@ -10,15 +10,14 @@ from plantlink.opcua import ConnectionLostError, Status, Stays
 from plantlink.service.controller.poller import Poller
 from plantlink.service.faults import storable
 from plantlink.service.journal import Journal, intake
-from plantlink.service.journal.database import Database
 from plantlink.service.load_record import Load, Stay
 
 
 class Collector:
-    def __init__(self, database: Database, poller: Poller) -> None:
+    def __init__(self, journal: Journal, poller: Poller) -> None:
         self.warning = ""
-        self._database, self._journal, self._poller = database, Journal(database), poller
-        self._mark = intake.stored_mark(database)
+        self._database, self._journal, self._poller = journal.database, journal, poller
+        self._mark = intake.stored_mark(journal.database)
         self._compared: object = None
 
     async def follow(self) -> None:

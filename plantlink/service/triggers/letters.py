@@ -5,13 +5,14 @@ import time
 from contextlib import suppress
 
 from plantlink.service.faults import JournalError, RefusedError
-from plantlink.service.journal.mailbox import PATIENCE_SECONDS, Answer, Letter, Mailbox
+from plantlink.service.journal.mailbox import PATIENCE_SECONDS, Answer, Letter
 from plantlink.service.workflow.requests import Requests
 
 _PAUSE_SECONDS = 0.5
 
 
-async def read_letters(requests: Requests, mailbox: Mailbox) -> None:
+async def read_letters(requests: Requests) -> None:
+    mailbox = requests.journal.mailbox
     # No letter is older than the last sight of an empty box. A date would trust the clock.
     empty_at = time.monotonic()
     while True:

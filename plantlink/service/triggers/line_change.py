@@ -11,8 +11,8 @@ from plantlink.service.entry import Order
 from plantlink.service.faults import RefusedError
 from plantlink.service.journal.recorder import PLANTLINK, Job
 from plantlink.service.states import CUT_SHORT, SETTLED, UNDECIDED, Result
+from plantlink.service.workflow.delivery import in_place_of_waiting
 from plantlink.service.workflow.requests import Requests
-from plantlink.service.workflow.withdrawal import in_place_of_waiting
 
 _LONGEST_PAUSE_SECONDS = 300
 

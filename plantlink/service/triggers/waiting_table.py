@@ -5,8 +5,8 @@ from contextlib import suppress
 from plantlink.errors import PlantlinkError
 from plantlink.service.faults import sentence
 from plantlink.service.journal.recorder import PLANTLINK
+from plantlink.service.workflow.delivery import withdraw
 from plantlink.service.workflow.requests import Requests
-from plantlink.service.workflow.withdrawal import withdraw
 
 
 async def guard_waiting_table(requests: Requests) -> None:
@@ -22,9 +22,7 @@ async def guard_waiting_table(requests: Requests) -> None:
             why = f"Withdrawn, since it is not known to fit the line. {sentence(cause)}"
             if waiting.violations:
                 why = f"Withdrawn, since it no longer fits the line: {cause}."
-            await withdraw(
-                waiting.intent, why, PLANTLINK, requests.recorder, poller, requests.fates
-            )
+            await withdraw(waiting.intent, why, PLANTLINK, requests.recorder, poller)
         elif status.unconfirmed and waiting.fits and tables.reading and not poller.fault:
             kept = await controller.keep(waiting.intent, tables.reading)
             if not kept:

@@ -1,24 +1,22 @@
-"""The second half of the workflow: download an approved table, and record the answer."""
+"""The second half of the workflow: download an approved table, or keep one from starting."""
 
 import asyncio
 from contextlib import suppress
 
 from plantlink import opcua
 from plantlink.errors import PlantlinkError
-from plantlink.service.controller.fates import Fates
 from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.controller.poller import Poller
-from plantlink.service.faults import fault_event, sentence
+from plantlink.service.entry import Order
+from plantlink.service.faults import RefusedError, fault_event, sentence
 from plantlink.service.journal.recorder import CONTROLLER, Job, Recorder
 from plantlink.service.states import Event, State
 from plantlink.service.workflow.needless import already_held
 
 
-async def deliver(
-    job: Job, recorder: Recorder, poller: Poller, fates: Fates, tables: HeldTables
-) -> None:
+async def deliver(job: Job, recorder: Recorder, poller: Poller) -> None:
     """Take an APPROVED job on. If the outcome stays unknown, the next polls settle it."""
-    plan, table = job.plan, job.table
+    plan, table, fates = job.plan, job.table, poller.fates
     assert plan and table, "a proposal has both"
 
     async def record(intent: opcua.Intent) -> None:
@@ -27,7 +25,7 @@ async def deliver(
         fates.follow(job)
 
     try:
-        if reason := already_held(plan, tables, poller.status):
+        if reason := already_held(plan, poller.tables, poller.status):
             await recorder.note(job, Event.UNCHANGED, reason)
             return
         if (controller := poller.controller) is None:
@@ -56,3 +54,30 @@ async def deliver(
         with suppress(PlantlinkError):
             await poller.look()
         await fates.settle(job, status)
+
+
+async def withdraw(
+    intent: opcua.Intent, why: str, who: str, recorder: Recorder, poller: Poller
+) -> None:
+    """Once it is noted, the service sees to it, also after a lost link or a restart.
+
+    It does not wait for a journal that cannot be written, since it only keeps the line as it is.
+    """
+    if (job := poller.fates.jobs.get(intent)) and not job.withdrawing:
+        await recorder.note(job, Event.WITHDRAWING, why, who)
+    if poller.controller is None:
+        raise opcua.ConnectionLostError(poller.problem)
+    status = await poller.controller.withdraw(intent)
+    if job:
+        await poller.fates.settle(job, status)
+    if status.fate(intent) is opcua.Fate.ACTIVE:
+        raise RefusedError("It is too late: the table has started.")
+
+
+def in_place_of_waiting(tables: HeldTables, reason: str) -> Order | None:
+    """A controller that cannot withdraw still takes a later table in place of the waiting one."""
+    active = tables.active
+    if not (active and active.fits and active.schedule):
+        return None
+    origin = f"entry {active.entry_id}" if active.entry_id else "the active table"
+    return Order(schedule=active.schedule, origin=origin, reason=reason, restores=True)

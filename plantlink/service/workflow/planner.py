@@ -16,7 +16,6 @@ from plantlink.model.duration import format_seconds
 from plantlink.model.verdict import Verdict
 from plantlink.opcua import UnsupportedTableError
 from plantlink.service.config import WorkflowSettings
-from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.controller.outside_schedules import named
 from plantlink.service.controller.poller import Poller
 from plantlink.service.entry import Held, Order, Plan
@@ -38,12 +37,10 @@ T = TypeVar("T")
 class Planner:
     """A fault of the controller or the journal is raised. Any other ends the job."""
 
-    def __init__(
-        self, settings: WorkflowSettings, recorder: Recorder, poller: Poller, tables: HeldTables
-    ) -> None:
+    def __init__(self, settings: WorkflowSettings, recorder: Recorder, poller: Poller) -> None:
         self.progress: Progress | None = None
         self._settings, self._recorder = settings, recorder
-        self._poller, self._tables = poller, tables
+        self._poller, self._tables = poller, poller.tables
         # Threads of their own: a solve keeps neither the journal nor another request waiting.
         self._solving = ThreadPoolExecutor(1, "solver")
         self._explaining = ThreadPoolExecutor(1, "explainer")
@@ -118,14 +115,14 @@ class Planner:
             return
 
         shortest = not (job.order.schedule or self._takt_ms(job.order, plan))
-        (table, switch, notes), spare = await asyncio.gather(
+        (table, switch, notes, loads), spare = await asyncio.gather(
             _in(self._solving, partial(way_in, table, active, status, shortest)),
             _in(self._explaining, partial(allowance, plan, solve=shortest)),
         )
         plan = plan.replace(schedule=table.schedule, verdict=table.verdict, table=table.table)
-        plan = plan.replace(changeover=switch, notes=notes, allowance=spare)
-        if active and active.table and table.transition:
-            plan = plan.replace(earlier=active.table.model_copy(update={"transition": None}))
+        plan = plan.replace(changeover=switch, notes=notes, loads=loads, allowance=spare)
+        earlier = active.table if active and table.transition else None
+        plan = plan.replace(earlier=earlier and earlier.model_copy(update={"transition": None}))
         if not switch.valid:
             message = f"Rejected: in the changeover, {switch.violations[0]}."
             await note(Event.INVALID, message, plan=plan)

@@ -11,8 +11,7 @@ from plantlink.errors import PlantlinkError
 from plantlink.opcua import Fate, StoppedError
 from plantlink.service.config import Config
 from plantlink.service.controller.fates import Fates
-from plantlink.service.controller.forecast import foretell
-from plantlink.service.controller.held_tables import HeldTables
+from plantlink.service.controller.forecast import foretell, loads_back
 from plantlink.service.controller.poller import Poller
 from plantlink.service.entry import Order, Plan
 from plantlink.service.faults import JournalError, RefusedError, refusal_for, sentence
@@ -20,9 +19,8 @@ from plantlink.service.host.tasks import Tasks
 from plantlink.service.journal import Journal
 from plantlink.service.journal.recorder import PLANTLINK, Job, Recorder
 from plantlink.service.states import UNDECIDED, Event, Result, State
-from plantlink.service.workflow.delivery import deliver
+from plantlink.service.workflow.delivery import deliver, in_place_of_waiting, withdraw
 from plantlink.service.workflow.planner import Planner
-from plantlink.service.workflow.withdrawal import in_place_of_waiting, withdraw
 from plantlink.study import Explanation
 
 log = structlog.get_logger()
@@ -30,7 +28,7 @@ log = structlog.get_logger()
 T = TypeVar("T")
 
 _SHOW_SECONDS = 0.5  # for a proposal to reach the HMI and the page
-_REWORKED = "The controller's tables have changed, so the changeover is worked out again."
+_REWORKED = "The controller's tables or loads have changed, so the changeover is worked out again."
 
 
 class Requests:
@@ -43,11 +41,10 @@ class Requests:
         self.config, self.journal = config, journal
         self.latest: Job | None = None
         self.recorder = Recorder(journal, config.controller.endpoint)
-        self.fates = Fates(self.recorder, self.job)
-        self.tables = HeldTables(self.fates)
-        self.poller = Poller(config, self.fates, self.tables, insecure=insecure)
+        self.poller = Poller(config, Fates(self.recorder, self.job), insecure=insecure)
+        self.fates, self.tables = self.poller.fates, self.poller.tables
         self._serving = serving
-        self._planner = Planner(config.workflow, self.recorder, self.poller, self.tables)
+        self._planner = Planner(config.workflow, self.recorder, self.poller)
         self._tasks = Tasks()
         self._deciding = asyncio.Lock()
         self._planning: asyncio.Task[None] | None = None
@@ -66,13 +63,14 @@ class Requests:
         """Start on a new schedule, in place of any that is undecided. Returns the entry's id."""
         return await self._in_turn(lambda: self._open(who, order or Order()))
 
-    async def request_if(self, needed: Callable[[], Order | None], who: str) -> int | None:
+    async def request_if(self, needed: Callable[[], Order | None], who: str) -> None:
         """`needed` is asked when no other request is on its way, which this would supersede."""
 
-        async def work() -> int | None:
-            return await self._open(who, order) if (order := needed()) else None
+        async def work() -> None:
+            if order := needed():
+                await self._open(who, order)
 
-        return await self._in_turn(work)
+        await self._in_turn(work)
 
     async def approve(self, entry_id: int, who: str) -> None:
         """Start the download of this very proposal."""
@@ -191,8 +189,7 @@ class Requests:
                 message += f" Parts that cannot be saved by now: {now.parts_at_risk}."
             plan = plan.replace(changeover=now.model_copy(update=resumes))
         await self.recorder.commit(job, Event.APPROVED, message, who, plan)
-        download = deliver(job, self.recorder, self.poller, self.fates, self.tables)
-        self._delivery = self._start(job, download)
+        self._delivery = self._start(job, deliver(job, self.recorder, self.poller))
 
     async def _withdraw(self, entry_id: int, who: str) -> int:
         await self._downloaded()
@@ -206,7 +203,7 @@ class Requests:
             raise RefusedError(f"Entry {entry_id} has no table that waits. {job.entry.message}")
         if status.abilities.withdrawal:
             why = f"Withdrawn by {who}."
-            await withdraw(job.entry.intent, why, who, self.recorder, self.poller, self.fates)
+            await withdraw(job.entry.intent, why, who, self.recorder, self.poller)
             return entry_id
         if order := in_place_of_waiting(self.tables, f"{who} withdrew entry {entry_id}"):
             return await self._open(who, order)
@@ -246,10 +243,15 @@ class Requests:
         if changes := job.plan.changes_in(reading):
             _cancel(self._planning, self._explaining)
             await self.recorder.note(job, Event.STALE, changes)
-        elif job.state is State.PROPOSED and job.plan.basis != self.tables.basis:
+        elif job.state is State.PROPOSED and self._is_overtaken(job.plan):
             _cancel(self._explaining)
             await self.recorder.note(job, Event.REWORKED, _REWORKED)
             self._planning = self._start(job, self._plan(job, self._planner.simulate))
+
+    def _is_overtaken(self, plan: Plan) -> bool:
+        loads = loads_back(self.poller.status) if self.poller.status else None
+        fuller = plan.loads is not None and (loads is None or loads > plan.loads)
+        return fuller or plan.basis != self.tables.basis
 
 
 def _cancel(*tasks: asyncio.Task[None] | None) -> None:

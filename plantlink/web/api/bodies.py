@@ -9,19 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_valida
 from plantlink.model.document import Document
 from plantlink.model.duration import to_ms
 from plantlink.model.parts import MOST_MOVES
-from plantlink.service import (
-    AlarmKind,
-    Entry,
-    Fit,
-    Held,
-    Order,
-    Plan,
-    Record,
-    ShiftChange,
-    Snapshot,
-    State,
-)
-from plantlink.service.journal.export import findings
+from plantlink.service import AlarmKind, Entry, Fit, Held, Order, ShiftChange, Snapshot, State
 from plantlink.web.whereabouts import LoadNow, RobotNow, loads_in_line, robots_on_rails
 
 
@@ -127,19 +115,6 @@ class Details(Summary):
     notes: list[str] = Field([], description="On the changeover, such as why the line runs out.")
     allowance: str = Field("", description="Says so if the schedule survives no delay.")
 
-    @classmethod
-    def gather(cls, entry: Entry, records: list[Record], plan: Plan | None) -> Self:
-        events = [record.model_dump() for record in records]
-        if plan is None:
-            return cls.of(entry, events=events)
-        return cls.of(
-            entry,
-            events=events,
-            line=plan.line.to_document(),
-            schedule=plan.schedule and plan.schedule.to_document(),
-            **findings(plan),
-        )
-
 
 class Table(BaseModel):
     """A move table that the controller holds."""
@@ -213,19 +188,13 @@ class Status(Health):
                 lower_bound=progress.lower_bound_ms / 1000,
                 elapsed=progress.elapsed,
             )
+        plain = "ready", "problem", "connected", "stale", "seen_at", "fit", "alarm", "warnings"
         return cls(
-            ready=now.ready,
-            problem=now.problem,
-            connected=now.connected,
-            stale=now.stale,
-            seen_at=now.seen_at,
-            fit=now.fit,
-            alarm=now.alarm,
+            **{name: getattr(now, name) for name in plain},
             alarms=[
                 Raised(kind=a.kind.word, subject=a.subject, message=a.sentence) for a in now.alarms
             ],
             shift=now.shift.to_document(),
-            warnings=list(now.warnings),
             active=Table.of(now.active) if now.active else None,
             waiting=Table.of(now.waiting) if now.waiting else None,
             entry=Summary.of(now.entry) if now.entry else None,

@@ -9,6 +9,7 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from plantlink.errors import InputError
 from plantlink.report.document import html_report, report_policy
 from plantlink.service import Entry, Order
+from plantlink.service.journal.export import entry_document
 from plantlink.service.service import Service
 from plantlink.web.api.bodies import (
     REFUSED,
@@ -59,8 +60,8 @@ async def change_shift(
 @routes.get("/entries/{id}")
 def entry(id: Id, service: TheService) -> Details:
     """One entry with its events, line, schedule, verdict and changeover."""
-    journal = service.journal
-    return Details.gather(_entry(service, id), journal.records(id), journal.plan(id))
+    found = _entry(service, id)
+    return Details.of(found, **entry_document(service.journal, found))
 
 
 @routes.post("/entries/{id}/approve", status_code=202, response_model=Taken, responses=_NOT_OPEN)

@@ -38,20 +38,13 @@ class _Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         now = self._now
         table = now.active.table if now.active and not now.stale else None
+        seen = now.seen_at and now.seen_at.timestamp()
         for name, meaning, value in [
             ("ready", "1 if a request could go through now.", now.ready),
             ("connected", "1 while the controller answers.", not now.stale),
-            (
-                "window_alarm",
-                "1 if a held table breaks a limit of the line, or may.",
-                now.window_alarm,
-            ),
+            ("window_alarm", "1 if a held table breaks a limit, or may.", now.window_alarm),
             ("cycle_time_seconds", "Of the active table.", table and table.cycle_ms / 1000),
-            (
-                "last_seen_timestamp_seconds",
-                "When the controller last answered.",
-                now.seen_at and now.seen_at.timestamp(),
-            ),
+            ("last_seen_timestamp_seconds", "When the controller last answered.", seen),
         ]:
             if isinstance(value, int | float):
                 yield GaugeMetricFamily(f"plantlink_{name}", meaning, value)
