@@ -12,7 +12,7 @@
 | see what it took | plc.program.accepted (tables), plc.program.violations |
 | STOP and RUN | plc.stop(), plc.run() |
 | break the link | plc.cut_connections(); await plc.go_offline(), go_online(), restart() |
-| break the handshake | plc.faults (see Faults), plc.corrupt_staged() |
+| break the handshake | plc.faults (see Faults), plc.corrupt("staged") |
 | break its memory | plc.corrupt("active"), plc.lose(), plc.lose("handshake", "stays") |
 | be another PLC | profile=PROFILES["released"], "line-only", "robots-only"; Profile(features=) |
 | count | plc.sessions (open now), plc.traffic.sessions, .reads, .writes[tag], table_writes(plc) |

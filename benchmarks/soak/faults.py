@@ -68,7 +68,7 @@ def arm(plc, folder, fault, rng):
                 outages.append(asyncio.create_task(plc.restart()))
                 await asyncio.shield(outages[0])
             case "corrupt":
-                plc.corrupt_staged()
+                plc.corrupt("staged")
             case "edit":  # which breaks no table
                 with plc.editing():
                     plc.memory["line.name"] = f"Line {rng.randrange(1000)}"

@@ -1,6 +1,6 @@
 """The stations and the loads in them: what happens when a robot lifts or lowers one."""
 
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,11 +36,11 @@ class Floor:
         self.plant = plant
         self.feeding = Feeding(Table(0, 0, ()), plant, 0)
         self.good = self.scrapped = 0
-        self.members_differ = False  # a load may lie in a station that the table does not use
+        self._members_differ = False  # a load may lie in a station that the table does not use
         self.loads: dict[int, Load] = {}  # by number, in the order of feeding
         self.carriers: dict[int, Load] = {}  # by the number of the load that they came back with
-        self.in_station: Counter[int] = Counter()
-        self._in_pool: Counter[Pool] = Counter()
+        self.in_station = dict.fromkeys(plant.stations, 0)
+        self._in_pool: defaultdict[Pool, int] = defaultdict(int)
         self._crowding: defaultdict[Pool, deque[Violation]] = defaultdict(deque)
         self._shuttles_ms: dict[int, int] = {}  # when each is back for the next part
         self._freed_ms: deque[int] = deque(maxlen=plant.carriers or 0)  # the carriers last let go
@@ -56,7 +56,7 @@ class Floor:
         """Loads in the line may keep the windows of the table that they ran on so far."""
         for load in (*self.loads.values(), *self.carriers.values()):
             load.earlier += (self.feeding.plant,)
-        self.members_differ = changing and bool(feeding.table.unavailable)
+        self._members_differ = changing and bool(feeding.table.unavailable)
         self.feeding = feeding
         feeding.begin(zero, changing=changing)
         self.dismiss_carriers()
@@ -85,15 +85,14 @@ class Floor:
                         owed_ms = self._unserved_ms.get(key, -time_ms) + recipe.steps[step].min_ms
                         self._unserved_ms[key] = owed_ms
 
-    def sources(self, job: MoveJob, number: int) -> Pool:
-        """Where a move may find its load: also in a tank that went out of service since."""
-        load = self._awaited(job, number)
-        return tuple(sorted({*load.members, *job.sources})) if load else job.sources
-
-    def station_of(self, job: MoveJob, number: int) -> int:
-        """Where a robot goes for a move."""
-        load = self._awaited(job, number)
-        return (load.station or load.target) if load else job.sources[0]
+    def whence(self, job: MoveJob, number: int) -> tuple[Pool, int]:
+        """Where a move may find its load, also in a tank now out of service, and where it goes."""
+        sources = job.sources
+        if (len(sources) > 1 or self._members_differ) and (load := self._awaited(job, number)):
+            if self._members_differ:
+                sources = tuple(sorted({*load.members, *sources}))
+            return sources, load.station or load.target
+        return sources, sources[0]
 
     def target_of(self, load: Load) -> int:
         """The station chosen for a carried load, or the first with a place if that has none."""
@@ -139,6 +138,15 @@ class Floor:
         """Tell of a violation that spoils no part by itself."""
         self._observer.violated(self._violation(kind, number, job.recipe, job.step, ms, **more))
 
+    def report_motion(
+        self, kind: Kind, time_ms: int, robots: tuple[int, ...], position: float, ms: int = 0
+    ) -> None:
+        """Tell of a violation that concerns no move."""
+        table_id = self.feeding.table.id
+        self._observer.violated(
+            Violation(kind, time_ms, None, None, "", ms, table_id, None, robots, position)
+        )
+
     def state(self, load: Load) -> LoadState:
         dwell_ms = self.now_ms - load.arrival_ms if load.station else 0
         number, place = load.number - self.feeding.zero, (load.step, load.station, dwell_ms)
@@ -146,7 +154,7 @@ class Floor:
 
     def overstays(self) -> tuple[Violation, ...]:
         lying = (load for load in self.loads.values() if load.station)
-        found = (self._breach(load, self._window(load)) for load in lying)
+        found = (self._breach(load, self._window(load), self.now_ms) for load in lying)
         return tuple(violation for violation in found if violation and violation.kind == "too_long")
 
     def _awaited(self, job: MoveJob, number: int) -> Load | None:
@@ -234,14 +242,14 @@ class Floor:
         return least_ms, most_ms
 
     def _judge_stay(self, load: Load, window: Window) -> None:
-        feeding = self.feeding
+        feeding, now_ms = self.feeding, self.now_ms
         which = load.serial, load.number - feeding.zero, load.recipe, load.step, load.station or 0
-        self._observer.stayed(Stay(*which, load.arrival_ms, self.now_ms, *window, feeding.table.id))
-        if violation := self._breach(load, window):
+        self._observer.stayed(Stay(*which, load.arrival_ms, now_ms, *window, feeding.table.id))
+        if violation := self._breach(load, window, now_ms):
             self._spoil(load, violation)
 
-    def _breach(self, load: Load, window: Window) -> Violation | None:
-        dwell_ms, (least_ms, most_ms) = self.now_ms - load.arrival_ms, window
+    def _breach(self, load: Load, window: Window, now_ms: int) -> Violation | None:
+        dwell_ms, (least_ms, most_ms) = now_ms - load.arrival_ms, window
         if dwell_ms < least_ms:
             return self._about(load, "too_short", least_ms - dwell_ms)
         if most_ms is not None and dwell_ms > most_ms:

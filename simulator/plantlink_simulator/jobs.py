@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from plantlink_simulator.motion import Drive
 from plantlink_simulator.plant import TICK, Plant, Pool, Stop
-from plantlink_simulator.table import Table, Transition
+from plantlink_simulator.table import Row, Table, Transition
 
 
 class MoveJob(NamedTuple):
@@ -112,10 +112,12 @@ def program_of(
     stage: Stage = "cycle" if isinstance(listed, Table) else "changeover"
     length_ms = listed.cycle_ms if isinstance(listed, Table) else listed.length_ms
     feeds = sum(row.step == 0 for row in listed.rows)
+    cycle = _moves(plant, table, table.rows)
+    moves = cycle if listed is table else _moves(plant, table, listed.rows)
     next_moves = {  # each robot's first, as seen from this round
-        robot: first._replace(start_ms=first.start_ms + length_ms, offset=first.offset + feeds)
-        for robot, own in _deal(plant, table, table, {}, with_legs=False).items()
-        if own and isinstance(first := own[0], MoveJob)
+        robot: own[0]._replace(start_ms=own[0].start_ms + length_ms, offset=own[0].offset + feeds)
+        for robot, own in cycle.items()
+        if own
     }
     first_legs = {leg.robot: leg.start_ms + length_ms for leg in table.legs[::-1] if with_legs}
     onward = {
@@ -123,33 +125,27 @@ def program_of(
         for robot, move in next_moves.items()
         if move.start_ms < first_legs.get(robot, move.start_ms + 1)
     }
-    jobs = _deal(plant, table, listed, next_moves, with_legs=with_legs)
-    return Program(stage, length_ms, feeds, jobs, onward)
-
-
-def _deal(
-    plant: Plant,
-    table: Table,
-    listed: Table | Transition,
-    next_moves: Mapping[int, MoveJob],
-    *,
-    with_legs: bool,
-) -> Jobs:
-    parts = table.parts
-    jobs: dict[int, list[Job]] = {robot: [] for robot in plant.robots}
-    for row in listed.rows:
-        recipe = plant.recipes[row.recipe]
-        source, target = (step.pool for step in recipe.steps[row.step : row.step + 2])
-        carrier = table.carriers + row.reload if recipe.closed and not row.step else 0
-        load = row.recipe, row.step, row.part, row.part - row.lag * parts, carrier
-        members = table.available(source) or source, table.available(target)
-        jobs[row.robot].append(MoveJob(row.start_ms, row.duration_ms, *load, *members))
-    moves = {robot: [job for job in own if isinstance(job, MoveJob)] for robot, own in jobs.items()}
+    legs: dict[int, list[Job]] = {robot: [] for robot in moves}
     for robot, start_ms, to in listed.legs if with_legs else ():
         later = (move for move in moves[robot] if move.start_ms >= start_ms)
         goal = (next(later, None) or next_moves[robot]) if to is None else Stop((to * TICK,) * 2)
-        jobs[robot].append(LegJob(start_ms, goal))
-    return {
-        robot: sorted(own, key=lambda job: (job.start_ms, isinstance(job, MoveJob)))
-        for robot, own in jobs.items()
+        legs[robot].append(LegJob(start_ms, goal))
+    # A leg comes before a move that starts with it.
+    jobs = {
+        robot: sorted([*legs[robot], *moves[robot]], key=lambda job: job.start_ms)
+        for robot in moves
     }
+    return Program(stage, length_ms, feeds, jobs, onward)
+
+
+def _moves(plant: Plant, table: Table, rows: Sequence[Row]) -> dict[int, list[MoveJob]]:
+    parts = table.parts
+    moves: dict[int, list[MoveJob]] = {robot: [] for robot in plant.robots}
+    for row in rows:
+        recipe = plant.recipes[row.recipe]
+        source, target = recipe.steps[row.step].pool, recipe.steps[row.step + 1].pool
+        carrier = table.carriers + row.reload if recipe.closed and not row.step else 0
+        load = row.recipe, row.step, row.part, row.part - row.lag * parts, carrier
+        members = table.available(source) or source, table.available(target)
+        moves[row.robot].append(MoveJob(row.start_ms, row.duration_ms, *load, *members))
+    return moves

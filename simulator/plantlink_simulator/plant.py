@@ -125,7 +125,8 @@ class Rail:
         if self._matrix:
             return _ms(self._matrix[source - 1][target - 1])
         here, there = self.places[source], self.places[target]
-        return max(drive.time_ms(there[0] - here[0]), self.across.time_ms(there[1] - here[1]))
+        across_ms = self.across.time_ms(there[1] - here[1]) if there[1] != here[1] else 0
+        return max(drive.time_ms(there[0] - here[0]), across_ms)
 
 
 class Robot(NamedTuple):

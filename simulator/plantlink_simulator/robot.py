@@ -19,7 +19,7 @@ from plantlink_simulator.motion import (
     position_at,
     whole_ms,
 )
-from plantlink_simulator.observer import Kind, Observer, RobotState, Violation
+from plantlink_simulator.observer import Observer, RobotState
 from plantlink_simulator.plant import TICK, Carry, Pool, Rail, Stop
 
 Lateness = Callable[[int], int]  # how much longer this robot's next move or trip takes, in ms
@@ -143,9 +143,8 @@ class Robot:
         floor, robot = self._floor, self._floor.plant.robots[self.number]
         if now_ms > due_ms:
             self._tell_lateness(job, number, due_ms)
-        sources = floor.sources(job, number) if floor.members_differ else job.sources
+        sources, source = floor.whence(job, number)
         carry = floor.plant.carry(job.recipe, job.step, sources, job.targets)
-        source = floor.station_of(job, number) if len(sources) > 1 else sources[0]
         lateness_ms = self._lateness(self.number)
         load = self._load = floor.lift(job, number, lateness_ms)
         time_ms = job.duration_ms + lateness_ms
@@ -170,8 +169,7 @@ class Robot:
     def _head_for(self, job: MoveJob, number: int, due_ms: int, *, by_leg: bool = False) -> None:
         """Set off empty to where a move starts."""
         floor, rail, now_ms, here = self._floor, self.rail, self._clock.now_ms, self._stop
-        sources = floor.sources(job, number) if floor.members_differ else job.sources
-        station = floor.station_of(job, number) if len(sources) > 1 else sources[0]
+        sources, station = floor.whence(job, number)
         stop, (served, since_ms) = rail.stop(sources), self._served
         self._heading = number, job.step
         if self.traffic and not served and here.members == sources[:1]:
@@ -199,7 +197,8 @@ class Robot:
         yield from self._clock.until(max(due_ms, self._ride.end_ms))
         if (now_ms := self._clock.now_ms) > due_ms:
             self.late_at_ms = now_ms
-            self._report("leg_late", 0, now_ms - due_ms, self._stop.span[0])
+            place = self._floor.now_ms, (self.number,), self._stop.span[0]
+            self._floor.report_motion("leg_late", *place, now_ms - due_ms)
         if isinstance(move := leg.to, MoveJob):
             self._head_for(
                 move, turn.base + move.offset, turn.start_ms + move.start_ms, by_leg=True
@@ -237,12 +236,8 @@ class Robot:
                 least, first_ms = closest(*paths, 0, during, -slack)
                 if first_ms is not None:
                     farthest = end + least if paths[1] is motion.low else end - least
-                    self._report("out_of_range", round(first_ms), 0, farthest)
-
-    def _report(self, kind: Kind, in_ms: int, amount_ms: int, position: float) -> None:
-        time_ms, table_id = self._floor.now_ms + in_ms, self._floor.feeding.table.id
-        found = Violation(kind, time_ms, None, None, "", amount_ms, table_id)
-        self._observer.violated(found._replace(robots=(self.number,), position=position))
+                    time_ms = self._floor.now_ms + round(first_ms)
+                    self._floor.report_motion("out_of_range", time_ms, (self.number,), farthest)
 
     def _nearest(self, position: float) -> int:
         places = self.rail.places

@@ -14,7 +14,7 @@ from plantlink_simulator.clock import Clock, Process
 from plantlink_simulator.floor import Floor
 from plantlink_simulator.jobs import Feeding, MoveJob, Program, Round, program_of
 from plantlink_simulator.motion import Traffic
-from plantlink_simulator.observer import Observer, Phase, Snapshot, Violation
+from plantlink_simulator.observer import Observer, Phase, Snapshot
 from plantlink_simulator.parking import opening, parking, starting_places
 from plantlink_simulator.plant import Plant
 from plantlink_simulator.robot import Lateness, Robot
@@ -133,7 +133,7 @@ class Simulation:
             next_slot=turn.base + turn.program.feeds - floor.feeding.zero,
             robots=tuple(robot.state() for robot in self._robots),
             loads=tuple(map(floor.state, floor.loads.values())),
-            parts_per_station=tuple(floor.in_station[number] for number in floor.plant.stations),
+            parts_per_station=tuple(floor.in_station.values()),
             overstays=floor.overstays(),
             good=floor.good,
             scrapped=floor.scrapped,
@@ -252,6 +252,4 @@ class Simulation:
             traffic.check(clock_ms)
 
     def _collided(self, robots: tuple[int, int], clock_ms: int, position: float) -> None:
-        time_ms, table_id = clock_ms + self._clock.behind_ms, self._floor.feeding.table.id
-        found = Violation("collision", time_ms, None, None, "", 0, table_id)
-        self._observer.violated(found._replace(robots=robots, position=position))
+        self._floor.report_motion("collision", clock_ms + self._clock.behind_ms, robots, position)

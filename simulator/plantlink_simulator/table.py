@@ -90,7 +90,8 @@ class Table(NamedTuple):
         return max(0, -(-longest // max(1, self.parts)))
 
     def available(self, pool: Pool) -> Pool:
-        return tuple(station for station in pool if station not in self.unavailable)
+        out = self.unavailable
+        return tuple(station for station in pool if station not in out) if out else pool
 
     def misfit(self, plant: Plant) -> str | None:
         """Why the robots could not even try this table. Only a run shows whether its times work."""

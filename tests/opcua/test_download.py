@@ -172,7 +172,7 @@ async def test_a_corrupted_table_never_starts(stage):
     async with linked(ZINC) as (plc, controller):
         caught = "staged.duration.*reads back" if stage is Stage.STAGED else "checksum is wrong"
         with pytest.raises(ControllerError, match=caught):
-            await download(controller, reached=at(stage, plc.corrupt_staged))
+            await download(controller, reached=at(stage, lambda: plc.corrupt("staged")))
         assert not plc.program.accepted
         table, status = await download(controller)
         assert status.active.table == table

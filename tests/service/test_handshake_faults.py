@@ -147,7 +147,7 @@ async def test_a_commit_that_arrives_late_corrects_the_journal(plc, tmp_path):
 )
 async def test_a_corrupted_table_never_starts(plc, tmp_path, step, result):
     async def corrupt():
-        plc.corrupt_staged()
+        plc.corrupt("staged")
 
     async with service_for(plc, tmp_path) as service:
         await fill(service, plc)

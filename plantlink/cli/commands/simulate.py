@@ -63,13 +63,16 @@ def command(
         raise InputError(Fault("--time-scale", "must be a number"))
     line = line_options.read(line_file)
     configure_logs()
+    document, log = line.to_document(), structlog.get_logger("plantlink.simulate")
+    if profile is Make.RELEASED and document.get("format", 1) > 1:
+        log.warning("the released profile lacks tags for this line: clients see only a part of it")
     plc = VirtualPlc(
-        line.to_document(),
+        document,
         port=port,
         time_scale=time_scale,
         profile=PROFILES[profile],
         demands=_demands(secure, user),
-        report=structlog.get_logger("plantlink.simulate").info,
+        report=log.info,
     )
     run_to_exit(_serve(plc), if_stopped=ExitStatus.DONE)
 

@@ -182,5 +182,11 @@ class Program(Observer):
         self._overstaying = {violation.part for violation in overstays}
 
     def _tell(self, event: str, violation: Violation) -> None:
-        seconds = violation.amount_ms / 1000
-        self._report(event, part=violation.part, station=violation.station, seconds=seconds)
+        details = {
+            "part": violation.part,
+            "station": violation.station or None,
+            "robots": [self._plant.robots[number].name for number in violation.robots] or None,
+            "position": violation.position and round(violation.position, 3),
+            "seconds": violation.amount_ms / 1000,
+        }
+        self._report(event, **{key: value for key, value in details.items() if value is not None})

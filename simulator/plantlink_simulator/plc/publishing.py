@@ -1,8 +1,5 @@
 """What the program tells of the line: the live tags, and the ring of stays."""
 
-from collections.abc import Iterable
-from typing import Any
-
 from plantlink_simulator.observer import Snapshot
 from plantlink_simulator.plc.memory import NONE, Memory, put
 from plantlink_simulator.plc.staging import checksum
@@ -20,7 +17,8 @@ def publish(memory: Memory, snapshot: Snapshot, earlier_loads: int) -> None:
     def number(serial: int | None) -> int:
         return earlier_loads + serial if serial else 0
 
-    first = snapshot.robots[0]
+    first, robots = snapshot.robots[0], snapshot.robots
+    loads = snapshot.loads[: len(memory["loads.number"])]
     stands = snapshot.phase == "idle" and snapshot.active is not None
     values = {
         "live.robot_source": first.source,
@@ -31,30 +29,25 @@ def publish(memory: Memory, snapshot: Snapshot, earlier_loads: int) -> None:
         "live.finished": snapshot.good,
         "live.scrapped": snapshot.scrapped,
         "live.phase": _PHASES.index("running_out" if stands else snapshot.phase),
-        "live.remaining": snapshot.remaining_ms or 0,
+        "live.remaining": snapshot.remaining_ms,
         "live.next_slot": snapshot.next_slot,
+        "robots.count": len(robots),
+        "robots.position": [robot.position for robot in robots],
+        "robots.across": [robot.across for robot in robots],
+        "robots.source": [robot.source for robot in robots],
+        "robots.target": [robot.target for robot in robots],
+        "robots.load": [number(robot.serial) for robot in robots],
+        "loads.count": len(loads),
+        "loads.number": [number(load.serial) for load in loads],
+        "loads.slot": [load.number for load in loads],
+        "loads.recipe": [load.recipe for load in loads],
+        "loads.at_step": [load.step for load in loads],
+        "loads.station": [load.station or 0 for load in loads],
+        "loads.dwell": [load.dwell_ms for load in loads],
         "stays.clock": snapshot.time_ms // 1000,
     }
     for name, value in values.items():
         put(memory, name, value)
-    _put_list(
-        memory,
-        "robots",
-        ("position", "across", "source", "target", "load"),
-        (
-            (r.position or 0, r.across, r.source, r.target, number(r.serial))
-            for r in snapshot.robots
-        ),
-    )
-    _put_list(
-        memory,
-        "loads",
-        ("number", "slot", "recipe", "at_step", "station", "dwell"),
-        (
-            (number(p.serial), p.number, p.recipe, p.step, p.station or 0, p.dwell_ms)
-            for p in snapshot.loads[: len(memory["loads.number"])]
-        ),
-    )
 
 
 def record_stay(memory: Memory, **stay: int | None) -> None:
@@ -64,12 +57,3 @@ def record_stay(memory: Memory, **stay: int | None) -> None:
     for key, word in zip((*_STAY, "check"), (*words, checksum([sequence, *words])), strict=True):
         memory[f"stays.{key}"][index] = word
     memory["stays.newest"] = sequence
-
-
-def _put_list(
-    memory: Memory, group: str, keys: tuple[str, ...], entries: Iterable[tuple[Any, ...]]
-) -> None:
-    rows = list(entries)
-    memory[f"{group}.count"] = len(rows)
-    for index, key in enumerate(keys):
-        put(memory, f"{group}.{key}", [row[index] for row in rows])

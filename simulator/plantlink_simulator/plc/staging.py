@@ -1,5 +1,7 @@
 """What the program makes of the staging area: a table, or the result code that refuses it."""
 
+import struct
+import zlib
 from collections.abc import Iterable
 
 from plantlink_simulator.plant import Plant
@@ -24,13 +26,8 @@ _EXTENDED_HEAD = (
 
 
 def checksum(words: Iterable[int]) -> int:
-    """CRC-32 bit by bit, as the function block does it, less its top bit."""
-    crc = 0xFFFFFFFF
-    for word in words:
-        crc ^= word & 0xFFFFFFFF
-        for _ in range(32):
-            crc = crc >> 1 ^ (0xEDB88320 if crc & 1 else 0)
-    return ~crc & 0x7FFFFFFF
+    """CRC-32 of 32-bit words, less its top bit."""
+    return zlib.crc32(b"".join(struct.pack("<I", word & 0xFFFFFFFF) for word in words)) & 0x7FFFFFFF
 
 
 def staged_table(memory: Memory, plant: Plant, revision: int | None) -> Table | int:

@@ -144,9 +144,6 @@ class VirtualPlc:
         if self._server:
             self._server.cut_connections()
 
-    def corrupt_staged(self) -> None:
-        self.corrupt("staged")
-
     def corrupt(self, group: str) -> None:
         """Change one time, and leave a table that only its checksum gives away."""
         self.memory[f"{group}.duration"][0] += self.memory["handshake.resolution"]
@@ -164,7 +161,7 @@ class VirtualPlc:
         faults = self.faults
         if "handshake.request_id" in names:
             if faults.corrupt_at_commit:
-                self.corrupt_staged()
+                self.corrupt("staged")
             if faults.lose_acknowledgement:
                 self._scan()
                 self.cut_connections()
