@@ -3,6 +3,7 @@
 from plantlink.kit import make_kit
 from plantlink.opcua.handshake.table_values import checksum_of, table_values
 from plantlink.opcua.values import Intent
+from plantlink_simulator import Plant, Simulation
 from plantlink_simulator.plc import memory, program
 from tests.kit.interpreter import Project
 from tests.kit.machine import Machine
@@ -188,12 +189,18 @@ class KitPlc(Controller):
 
 
 class VirtualPlc(Controller):
+    """`late_ms` says how much longer a robot's move takes, by the robot and the move's start."""
+
     def __init__(self, line, grid_ms=SCAN_MS):
         super().__init__()
         self.memory = memory.new_memory(line.to_document(), 0, rows_per_move=16)
         self.memory |= {"handshake.resolution": grid_ms, "handshake.features": 7}
         self.program = program.Program(line.to_document(), self.memory, True, lambda *_, **__: None)
-        self.now_ms = 0
+        self.now_ms, self.late_ms = 0, {}
+        self.program.simulation = Simulation(Plant(line.to_document()), self.program, self._late)
+
+    def _late(self, robot):
+        return self.late_ms.get((robot, self.program.simulation.now_ms), 0)
 
     def __getitem__(self, name):
         return self.memory[name]

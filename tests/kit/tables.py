@@ -45,8 +45,13 @@ def line_and_table(name):
     if name in example_schedules():
         schedule = example_schedule(name)
         return line.with_mix_of(schedule), move_table(line, schedule)
+    return line, solved(line)
+
+
+def solved(line):
+    """On a grid of 10 ms."""
     quickly = {"method": "hqea", "generations": 1} if line.move_count > 12 else {}
-    return line, move_table(line, solve(line, time_limit=200, grid_ms=10, threads=1, **quickly), 10)
+    return move_table(line, solve(line, time_limit=200, grid_ms=10, threads=1, **quickly), 10)
 
 
 def grid_of(table):

@@ -1,6 +1,7 @@
 """The generated kit runs a simulated machine as the virtual PLC runs its line."""
 
 import random
+from itertools import groupby
 
 import pytest
 
@@ -9,9 +10,9 @@ from plantlink.opcua.handshake.table_values import crc
 from plantlink.solver import solve
 from plantlink.study.changeover import plan_change
 from plantlink.validation import move_table
-from tests.kit.controllers import STAY, KitPlc, VirtualPlc
+from tests.kit.controllers import SCAN_MS, STAY, KitPlc, VirtualPlc
 from tests.kit.machine import NEAR
-from tests.kit.tables import WHOLE, filling_ms, grid_of, into_itself, line_and_table
+from tests.kit.tables import WHOLE, filling_ms, grid_of, into_itself, line_and_table, solved
 from tests.lines import example_schedules, random_plant, reference_ms
 
 OPERATOR, ROBOT_LATE, ROBOT_FAULT = 1, 2, 3
@@ -212,6 +213,56 @@ def test_the_records_carry_their_time_and_their_check():
     assert plc["stays.clock"] == plc.machine.now_ms // 1000 <= entry["out_at"] + 1
     plc.restart(3_600_000)
     assert plc["stays.clock"] == plc.machine.now_ms // 1000
+
+
+def get_stuck(kit, robot, stuck_ms):
+    """Scan until all is well. Gives whom the clock waited for in each scan, and the lateness."""
+    kit.every_scan, robot.stuck_ms, holders = True, stuck_ms, []
+    order = kit["machine.order"][robot.number]
+    number, late_ms = order.number, -order.done_in
+    while robot.done != number or kit["live.hold"]:
+        hold, remaining_ms = kit["live.hold"], kit["live.remaining"]
+        holders.append(kit["live.hold_robot"] if hold == ROBOT_LATE else 0)
+        late_ms += SCAN_MS * (not hold and robot.done != number)
+        kit.scan(SCAN_MS)
+        assert not hold or not kit["live.hold"] or kit["live.remaining"] == remaining_ms
+    kit.every_scan = False
+    return holders, late_ms
+
+
+@pytest.mark.parametrize("name", ["late-14x3", "loop-12x2", "mix-10x1", "odd"])
+def test_a_late_robot_stops_the_clock_as_a_hold_stops_the_virtual_plc(name):
+    """The virtual PLC is held whenever the kit's clock stands, and is as late by that clock."""
+    line, table = line_and_table(name)
+    table = table if grid_of(table) == SCAN_MS else solved(line)
+    kit, virtual = KitPlc(line), VirtualPlc(line)
+    for plc in (kit, virtual):
+        started(plc, table)
+        plc.run(filling_ms(table))
+    ahead_ms, rng = kit.machine.now_ms - virtual.now_ms, random.Random(1)
+    movers = sorted({row.robot for row in table.rows})
+    for number in movers * (3 // len(movers)):
+        robot = kit.machine.robots[number - 1]
+        before = robot.order_number
+        kit.run_until(lambda r=robot, n=before: r.load and r.order_number != n, step_ms=1000)
+        began_ms = kit.machine.now_ms - robot.clock_ms - ahead_ms
+        kit.run(rng.randrange(0, robot.end_ms - robot.clock_ms, SCAN_MS))
+        stuck_at_ms = kit.machine.now_ms - ahead_ms
+        holders, virtual.late_ms[number, began_ms] = get_stuck(kit, robot, 3000)
+        assert set(holders) == {0, number}
+        kit.run(1000)
+
+        # The kit learns that a move is not done only when it should be, so it stops a scan later.
+        # That would show only if another robot's move ended in the very same scan.
+        virtual.run(stuck_at_ms - virtual.now_ms)
+        for holder, scans in groupby(holders[1:]):
+            virtual.hold(bool(holder))
+            virtual.run(len(list(scans)) * SCAN_MS)
+        virtual.hold(False)
+        virtual.run(kit.machine.now_ms - ahead_ms - virtual.now_ms)
+        assert kit.picture() == virtual.picture()
+    assert not [v for v in virtual.program.violations if v.kind not in ("too_long", "too_short")]
+    assert_true_to_the_machine(kit)
 
 
 @pytest.mark.parametrize("name", ["late-14x3", "mix-10x1"])
