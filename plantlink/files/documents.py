@@ -13,7 +13,7 @@ from plantlink.errors import Fault, InputError
 from plantlink.files.disk import AnyPath, read_bytes
 from plantlink.files.encoding import decode
 from plantlink.files.limits import LINE_LIMITS, MOST_VALUES, shortened
-from plantlink.files.notes import Notify, ignore
+from plantlink.files.options import Options
 
 _STRING_OR_COMMENT = re.compile(r"""#.*|"(?:[^"\\\n]++|\\.)*+"?|'[^'\n]*+'?""")
 _LONG_KEY = re.compile(r"\.(?:[\w \t-]*+\.){32}")  # tomllib takes quadratic time over these
@@ -42,17 +42,17 @@ def reading(path: AnyPath) -> Iterator[None]:
 def read_toml(path: AnyPath) -> dict[str, Any]:
     """A TOML file in any encoding that Notepad saves. Raises InputError with file and place."""
     with reading(path):
-        return parse_toml(read_bytes(path))
+        return parse_toml(read_bytes(path), Options())
 
 
-def parse_toml(data: bytes, notify: Notify = ignore, encoding: str | None = None) -> dict[str, Any]:
-    return dict(_parsed(tomllib.loads, _bounded_text(data, notify, encoding)))
+def parse_toml(data: bytes, options: Options) -> dict[str, Any]:
+    return dict(_parsed(tomllib.loads, _bounded_text(data, options)))
 
 
-def parse_json(data: bytes, notify: Notify = ignore, encoding: str | None = None) -> Any:
+def parse_json(data: bytes, options: Options) -> Any:
     """NaN and Infinity pass, so that the model can name the key that holds them."""
     loads = partial(json.loads, object_pairs_hook=_without_repeats)
-    return _parsed(loads, _bounded_text(data, notify, encoding))
+    return _parsed(loads, _bounded_text(data, options))
 
 
 def _parsed(loads: Callable[[str], Any], text: str) -> Any:
@@ -75,9 +75,9 @@ def json_bytes(document: object) -> bytes:
     return f"{json.dumps(document, indent=2)}\n".encode()
 
 
-def _bounded_text(data: bytes, notify: Notify, encoding: str | None) -> str:
+def _bounded_text(data: bytes, options: Options) -> str:
     """Counting is far quicker than parsing, so a file far past the limits is refused at once."""
-    text = decode(data, notify, encoding)
+    text = decode(data, options.notify, options.encoding)
     if not text.strip():
         raise InputError("the file is empty")
     bare = _STRING_OR_COMMENT.sub("", text)

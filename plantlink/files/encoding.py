@@ -11,7 +11,7 @@ import re
 from contextlib import suppress
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.notes import Notify, ignore
+from plantlink.files.options import Notify
 
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 # What other code pages look like in Windows-1252: "Ïðîìûâêà" is Russian, "P³ukanie" Polish.
@@ -31,7 +31,7 @@ _MARKS = (  # the mark of UTF-32 begins like that of UTF-16
 )
 
 
-def decode(data: bytes, notify: Notify = ignore, encoding: str | None = None) -> str:
+def decode(data: bytes, notify: Notify, encoding: str | None) -> str:
     """The text without its mark, and with "\\n" for every kind of line ending."""
     try:
         text = data.decode(encoding) if encoding else _decode(data, notify)

@@ -8,9 +8,7 @@ from plantlink.errors import Fault, InputError
 from plantlink.files.disk import AnyPath, read_bytes, replace_file
 from plantlink.files.documents import json_bytes, parse_json, parse_toml, reading
 from plantlink.files.line_toml import line_toml
-from plantlink.files.notes import Notify
-from plantlink.files.notes import ignore as _ignore
-from plantlink.files.options import Options, build_line
+from plantlink.files.options import Notify, Options, build_line, unheard
 from plantlink.files.spreadsheets import TABLE_SUFFIXES
 from plantlink.model import Line
 from plantlink.model.document import Document
@@ -28,7 +26,7 @@ def read_line(
     columns: Mapping[str, str] | None = None,
     ignore: Collection[str] = (),
     encoding: str | None = None,
-    notify: Notify = _ignore,
+    notify: Notify = unheard,
 ) -> Line:
     """Read a line. The robot's values replace the file's; `notify` receives the reader's notes.
 
@@ -73,7 +71,7 @@ def _read(path: Path, options: Options) -> Line:
 
         return read_tables(data, path, options)
     is_json = suffix == ".json" or data.lstrip().startswith(b"{")
-    document = (parse_json if is_json else parse_toml)(data, options.notify, options.encoding)
+    document = (parse_json if is_json else parse_toml)(data, options)
     if not isinstance(document, dict):
         return build_line(document, options)
     if "moves" in document and "stations" not in document:

@@ -1,12 +1,17 @@
 """What is given beside a line's file: values for the robots, and what settles a table."""
 
 import codecs
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from plantlink.errors import Fault, InputError
-from plantlink.files import notes
 from plantlink.model import Line
+
+Notify = Callable[[str], None]
+
+
+def unheard(note: str) -> None:
+    """For callers that do not show a reader's notes."""
 
 
 @dataclass(frozen=True)
@@ -16,8 +21,8 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict)
     ignore: Collection[str] = ()
     encoding: str | None = None
-    notify: notes.Notify = notes.ignore
-    summarize: notes.Notify = notes.ignore  # receives what was understood of tables
+    notify: Notify = unheard  # receives what was ignored, or settled from the context
+    summarize: Notify = unheard  # receives what was understood of tables
 
     def __post_init__(self) -> None:
         if self.time_unit not in (None, "ms", "s", "min", "h"):

@@ -7,6 +7,7 @@ from typing import Any
 from plantlink.errors import Fault, InputError
 from plantlink.files.disk import AnyPath, read_bytes, replace_file
 from plantlink.files.documents import json_bytes, parse_json, reading
+from plantlink.files.options import Options
 from plantlink.files.spreadsheets import Rows, csv_bytes, workbook_bytes
 from plantlink.model import Line, Schedule
 from plantlink.model.transfer import Transfer
@@ -23,7 +24,7 @@ def read_schedule(path: AnyPath) -> Schedule:
         data = read_bytes(path)
         if Path(path).suffix.lower() in (".toml", ".csv", ".xlsx", ".svg", ".html"):
             raise InputError("a schedule is read from JSON, as `solve -o FILE.json` writes it")
-        document = parse_json(data)
+        document = parse_json(data, Options())
         if isinstance(document, dict) and not document.keys() & {"moves", "status", "format"}:
             raise InputError("this is not a schedule: it has no moves")
         if isinstance(document, dict) and "stations" in document and "moves" not in document:

@@ -11,14 +11,14 @@ from plantlink.files.disk import read_bytes
 from plantlink.files.limits import MOST_FAULTS
 from plantlink.files.options import Options, build_line
 from plantlink.files.spreadsheets import TABLE_SUFFIXES
-from plantlink.files.tables.cells.sheet import Findings, TooManyFaultsError
+from plantlink.files.tables.cells.findings import Findings, TooManyFaultsError
 from plantlink.files.tables.language.headings import NO_KEYS, read_heading
 from plantlink.files.tables.language.vocabulary import MILLIMETRES
 from plantlink.files.tables.layout.margins import read_margins
+from plantlink.files.tables.layout.regions import Layout, lay_out
 from plantlink.files.tables.layout.sources import Sources, open_tables
-from plantlink.files.tables.layout.tables import Layout, lay_out
 from plantlink.files.tables.layout.units import settle_units
-from plantlink.files.tables.recipes import RecipeRows, split_recipes, station_of
+from plantlink.files.tables.recipes import RecipeRows, split_recipes
 from plantlink.files.tables.route import StepEntry, read_route
 from plantlink.files.tables.settings import Settings
 from plantlink.files.tables.stations import Stations, read_stations
@@ -102,18 +102,17 @@ class _Reading:
             layout
             for kind in ("stations", "route")
             for sheet in sources.get(kind, ())
-            for layout in lay_out(sheet, kind, findings)
+            for layout in lay_out(sheet, kind)
         ]
         if findings.faults or not all(layout.tables for layout in layouts):
             raise InputError
-        margins = [read_margins(it, it.rows, findings) for it in sources.get("settings", ())]
-        margins += (layout.margins for layout in layouts)
-        statements = [statement for each in margins for statement in each.statements]
-        labels = {layout.sheet.label for layout in layouts}
+        common = [
+            it for each in sources.get("settings", ()) for it in read_margins(each, each.rows)
+        ]
+        settings = [*common, *(it for layout in layouts for it in layout.settings)]
         for layout in layouts:  # a sheet of tables speaks only for itself
-            others = labels - {layout.sheet.label}
-            own = [it for it in statements if it.sheet.label not in others]
-            settle_units(layout.tables, own, findings)
+            own = [it for it in settings[len(common) :] if it.sheet.label == layout.sheet.label]
+            settle_units(layout.tables, [it for it in common + own if it.key == "unit"])
         if "stations" in document and "stations" not in sources:
             self._take_stations(document["stations"])
         for table in (it for layout in layouts for it in layout.tables if it.kind == "stations"):
@@ -122,8 +121,7 @@ class _Reading:
         self.recipes = recipes = self._read_routes(routes)
         if "route" in sources and not recipes:
             raise InputError(Fault(layouts[-1].sheet.label, "a route needs at least two steps"))
-        self.settings = Settings(statements, stations.length_unit, findings)
-        self.settings.read([setting for each in margins for setting in each.settings])
+        self.settings = Settings(settings, stations.length_unit, findings)
         self.settings.fill(document)
         document["stations"] = stations.documents(self.settings.handling)
         if recipes:
@@ -134,15 +132,15 @@ class _Reading:
 
     def _read_routes(self, layouts: list[Layout]) -> list[RecipeRows]:
         findings, defines = self.findings, not self.stations.entries
-        recipes = [recipe for layout in layouts for recipe in split_recipes(layout, findings)]
+        recipes = [recipe for layout in layouts for recipe in split_recipes(layout)]
         recipes = [recipe for recipe in recipes if not findings.ignores(recipe.name)]
         for recipe in recipes[MOST_RECIPES:]:
             raise InputError(Fault(recipe.place, f"more recipes than the limit of {MOST_RECIPES}"))
         for recipe in recipes:
-            self.routes.append(read_route(recipe.rows, self.stations, defines_stations=defines))
+            self.routes.append(read_route(recipe.rows, self.stations, defines=defines))
             if len(self.routes[-1]) < 2:
                 raise InputError(Fault(recipe.place, "a route needs at least two steps"))
-            ends = [{station_of(it.rows[at]) for it in (recipes[0], recipe)} for at in (0, -1)]
+            ends = [{it.rows[at].station for it in (recipes[0], recipe)} for at in (0, -1)]
             if not recipe.is_named and min(map(len, ends)) > 1:
                 cause = (
                     "may be a recipe, but shares neither end with the first: call it Recipe "

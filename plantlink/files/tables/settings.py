@@ -3,13 +3,14 @@
 import re
 from typing import Any
 
-from plantlink.files.tables.cells.sheet import DASHES, Findings, Traced
+from plantlink.files.tables.cells.findings import Findings, Traced
+from plantlink.files.tables.cells.sheet import DASHES
 from plantlink.files.tables.language.headings import HANDLING, Heading, read_heading
 from plantlink.files.tables.language.labels import NAMES
 from plantlink.files.tables.language.numbers import Numbers, plain_text
 from plantlink.files.tables.language.times import Times
 from plantlink.files.tables.language.vocabulary import MILLIMETRES, meanings, rate_in, words
-from plantlink.files.tables.layout.margins import Setting, Statement
+from plantlink.files.tables.layout.margins import Setting
 from plantlink.files.tables.layout.units import stated_unit
 from plantlink.model.document import Document
 
@@ -19,14 +20,11 @@ _FASTEST = 5000  # mm/s; a plain number above it is in another unit, such as m/m
 
 
 class Settings:
-    def __init__(self, statements: list[Statement], length_unit: str, findings: Findings) -> None:
-        self._statements, self._length_unit, self._findings = statements, length_unit, findings
-        self.line = Traced()
-        self.robots: list[Traced] = []
-
-    def read(self, settings: list[Setting]) -> None:
+    def __init__(self, settings: list[Setting], length_unit: str, findings: Findings) -> None:
         """A value may be repeated, as above each recipe, but it must not differ."""
-        settings = [it for it in settings if it.key not in ("caption", "recipe", "parts")]
+        self._length_unit, self._findings, self.line = length_unit, findings, Traced()
+        self._statements = [it for it in settings if it.key == "unit"]
+        settings = [it for it in settings if it.key not in ("unit", "caption", "recipe", "parts")]
         rows = {(it.sheet.label, it.record) for it in settings if it.key not in _OF_THE_LINE}
         tables = [label for label, record in rows if record]
         several = sorted(row for row in rows if row[1] and tables.count(row[0]) > 1)
@@ -70,8 +68,8 @@ class Settings:
     def value(self, setting: Setting, others: list[Setting]) -> Any:
         """None for one that is at fault."""
         key, sheet, cell = setting.key, setting.sheet, setting.value
-        numbers = Times(sheet, (it.value for it in others if it.sheet is sheet), self._findings)
-        with self._findings.checking(sheet, cell):
+        numbers = Times(sheet, (it.value for it in others if it.sheet is sheet))
+        with sheet.checking(cell.row, cell.column):
             if key in NAMES:
                 return cell.name
             if cell.text in DASHES:
@@ -103,7 +101,7 @@ class Settings:
         label, power = setting.label.text, 2 if key == "acceleration" else 1
         units = [unit, setting.unit, label if rate_in(label) else read_heading(label).unit]
         if not any(units) and power == 1:
-            units = [it.unit for it in self._statements if "speed" in it.keys]
+            units = [it.unit for it in self._statements if "speed" in it.unit_of]
         if not (rates := {rate_in(text) for text in units if text}):
             is_odd = power == 1 and number * MILLIMETRES.get(length_unit, 0) > _FASTEST
             if (is_odd or setting.sheet.doubt) and not self._findings.options.robot.get(key):

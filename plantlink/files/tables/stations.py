@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from plantlink.errors import Fault, InputError
-from plantlink.files.tables.cells.sheet import Findings, Traced
+from plantlink.files.tables.cells.findings import Findings, Traced
 from plantlink.files.tables.language.headings import HANDLING, PLACES
-from plantlink.files.tables.layout.columns import Table
-from plantlink.files.tables.rows import Rows
+from plantlink.files.tables.layout.table import Table
+from plantlink.files.tables.records import Record, records
 from plantlink.model.duration import to_ms
 from plantlink.model.parts import MOST_STATIONS
 
@@ -99,16 +99,16 @@ class Stations:
         hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
         return ValueError(f"unknown station {text!r:.60}{hint}")
 
-    def describe(self, pool: list[Entry], rows: Rows, row: int) -> None:
+    def describe(self, pool: list[Entry], here: Record) -> None:
         """Take a row's data. A station that is named again keeps its own, and must not differ."""
-        table, keys = rows.table, [key for key in STATION_KEYS if key in rows.table.columns]
-        self.length_unit = self.length_unit or rows.length_unit
-        if rows.length_unit not in ("", self.length_unit):
-            self.findings.fault(table.sheet.label, f"give all positions in {self.length_unit}")
+        table, keys = here.table, [key for key in STATION_KEYS if key in here.table.columns]
+        self.length_unit = self.length_unit or table.length_unit
+        if table.length_unit not in ("", self.length_unit):
+            table.sheet.fault(f"give all positions in {self.length_unit}")
         for index, entry in enumerate(pool or [Entry("", "")]) if keys else ():
-            values = rows.values(row, keys, (index, len(pool)))
+            values = here.values(keys, index, len(pool))
             for key in keys:
-                entry.places.setdefault(key, place := table.place(row, key))
+                entry.places.setdefault(key, place := here.place(key))
                 if key in values and not entry.take(key, values[key], place):
                     cause = (
                         f"{entry.name or entry.number!r} already has the {key} "
@@ -155,19 +155,17 @@ class Stations:
 
 def read_stations(table: Table, stations: Stations) -> None:
     settle_naming(table)
-    rows = Rows(table, stations.findings)
-    for row in rows:
-        number, name = rows.name(row, "number"), rows.name(row, "name")
-        place = table.place(row, "number" if number else "name")
+    for here in records(table):
+        number, name = here.name("number"), here.name("name")
+        key = "number" if number else "name"
         twins = [entry for entry in stations.named(name) if entry.name == name and not number]
         if twin := stations.numbered(number) if number else next(iter(twins), None):
             fix = "" if number else ": name them apart, or add a column headed Number"
-            cause = f"{number or name!r:.60} is already in {twin.places['name']}{fix}"
-            stations.findings.fault(place, cause)
-        elif cell := table.cell(row, "number" if number else "name"):
-            with stations.findings.checking(table.sheet, cell):
+            here.fault(f"{number or name!r:.60} is already in {twin.places['name']}{fix}", key)
+        elif cell := here.cell(key):
+            with table.sheet.checking(cell.row, cell.column):
                 numbers = numbers_in(number) if re.match(r"\d+\b", number) else [number]
-                stations.describe([stations.add(each, name, place) for each in numbers], rows, row)
+                stations.describe([stations.add(n, name, here.place(key)) for n in numbers], here)
 
 
 def settle_naming(table: Table) -> None:
@@ -180,7 +178,7 @@ def settle_naming(table: Table) -> None:
     is_pooled = any(
         re.search(r"\d[^\d.]+\d", count.text) or not name or name.row < count.row
         for row in table.rows
-        for count, name in [(table.cell(row, "count"), table.cell(row, naming))]
+        for count, name in [map(Record(table, row).cell, ("count", naming))]
         if count
     )
     station, count = (columns.pop(key, 0) for key in ("station", "count"))

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from plantlink.files.tables.cells.sheet import letters, listed
+from plantlink.files.tables.cells.findings import listed
+from plantlink.files.tables.cells.sheet import letters
 from plantlink.files.tables.language.headings import PLACES, TIMES
 from plantlink.files.tables.language.times import unit_shown
 from plantlink.files.tables.language.vocabulary import SECONDS
-from plantlink.files.tables.layout.columns import Table
-from plantlink.files.tables.layout.tables import Layout
+from plantlink.files.tables.layout.regions import Layout
+from plantlink.files.tables.layout.table import Table
 from plantlink.files.tables.settings import Settings
 from plantlink.model import Line
 

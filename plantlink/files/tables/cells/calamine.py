@@ -16,16 +16,8 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from plantlink.errors import InputError
 from plantlink.files.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES, TOO_MANY_CELLS
-from plantlink.files.tables.cells.sheet import (
-    DATE,
-    Cell,
-    Findings,
-    Sheet,
-    TimeCell,
-    Unusable,
-    merge,
-    text_value,
-)
+from plantlink.files.tables.cells.findings import Findings
+from plantlink.files.tables.cells.sheet import DATE, Cell, Sheet, TimeCell, Unusable, text_value
 
 # Each pattern is for ODS, and then for the FONT or FORMAT record of XLS.
 _MARKED = re.compile(
@@ -45,8 +37,8 @@ _FAILED_IN_ODS = re.compile(
 
 class CalamineBook:
     def __init__(self, data: bytes, findings: Findings) -> None:
+        self._findings, self._raw, self._is_ods = findings, data, data.startswith(b"PK")
         with _intact():
-            self._raw, self._is_ods = data, data.startswith(b"PK")
             if self._is_ods:
                 archive = zipfile.ZipFile(io.BytesIO(data))
                 if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
@@ -65,21 +57,19 @@ class CalamineBook:
         self.hidden = [each.name for each in sheets if each.name not in self.visible]
 
     def sheet(self, title: str, label: str) -> Sheet:
-        sheet = Sheet(label, shows_merges=not self._is_ods, may_hide=self._may_hide)
+        sheet = Sheet(self._findings, label, shows_merges=not self._is_ods, may_hide=self._may_hide)
         if _UNIT_IN_FORMAT.search(self._raw):
             sheet.doubt = "but a number format of the workbook shows one"
         with _intact():
             source = self._book.get_sheet_by_name(title)
-            if (cells := source.height * source.width) > MOST_CELLS or source.height > MOST_ROWS:
+            if source.height * source.width > MOST_CELLS or source.height > MOST_ROWS:
                 raise InputError(TOO_MANY_CELLS)
             top, left = source.start or (0, 0)
             for row, values in enumerate(source.to_python(), top + 1):
                 for column, value in enumerate(values, left + 1):
-                    if (shown := _value(value)) != "":
-                        sheet.rows.setdefault(row, {})[column] = Cell(row, column, shown)
+                    sheet.put(Cell(row, column, _value(value)))
             for first, last in source.merged_cell_ranges or ():
-                if (cells := cells + merge(sheet, *(n + 1 for n in first + last))) > 2 * MOST_CELLS:
-                    raise InputError(TOO_MANY_CELLS)
+                sheet.merge(*(index + 1 for index in first + last))
         return sheet
 
     def _may_hide(self, row: int, column: int) -> bool:

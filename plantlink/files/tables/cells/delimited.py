@@ -16,8 +16,8 @@ _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[;,\t ]*\n', re.IGNORECASE)
 _END = "\0"  # decoded text never holds it
 
 
-def read_csv(text: str, label: str) -> Sheet:
-    """Rows are numbered as a text editor numbers its lines."""
+def read_csv(text: str, sheet: Sheet) -> Sheet:
+    """Fill an empty sheet. Rows are numbered as a text editor numbers its lines."""
     if text.count("\n") > limits.MOST_TEXT_LINES:
         raise InputError(limits.TOO_MANY_ROWS)
     if declared := _DECLARED.match(text):
@@ -26,21 +26,12 @@ def read_csv(text: str, label: str) -> Sheet:
     else:
         sample = text.lstrip()[:50_000]
         delimiter = max("\t;,|", key=lambda candidate: _fit(sample, candidate))
-    sheet, cells = Sheet(label), 0
-    for number, fields in _records(text, delimiter):
-        if (cells := cells + len(fields) - fields.count("")) > limits.MOST_CELLS:
-            raise InputError(limits.TOO_MANY_CELLS)
-        row = {
-            column: Cell(number, column, value)
-            for column, field in enumerate(fields, 1)
-            if field and (value := text_value(field))
-        }
-        if row:
-            sheet.rows[number] = row
-            if len(sheet.rows) > limits.MOST_ROWS:
-                raise InputError(limits.TOO_MANY_ROWS)
-            if delimiter == ",":
-                sheet.comma_fields[number] = len(fields)
+    for row, fields in _records(text, delimiter):
+        for column, field in enumerate(fields, 1):
+            if field:
+                sheet.put(Cell(row, column, text_value(field)))
+        if delimiter == "," and row in sheet.rows:
+            sheet.comma_fields[row] = len(fields)
     return sheet
 
 
@@ -55,7 +46,7 @@ def split_again(sheet: Sheet) -> Sheet | None:
     lines = [""] * max(sheet.rows)
     for number, row in sheet.rows.items():
         lines[number - 1] = ",".join(cell.text for cell in row.values())
-    return read_csv("\n".join(lines), sheet.label)
+    return read_csv("\n".join(lines), Sheet(sheet.findings, sheet.label))
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -21,17 +21,8 @@ from xml.etree.ElementTree import Element, ParseError, iterparse
 
 from plantlink.errors import InputError
 from plantlink.files import limits
-from plantlink.files.tables.cells.sheet import (
-    DATE,
-    Cell,
-    Findings,
-    Sheet,
-    TimeCell,
-    Unusable,
-    failed_formula,
-    merge,
-    text_value,
-)
+from plantlink.files.tables.cells.findings import Findings
+from plantlink.files.tables.cells.sheet import DATE, Cell, Sheet, TimeCell, Unusable, text_value
 
 _Text = tuple[str | Unusable, ...]  # all of it; what is not struck out; that in a struck-out cell
 
@@ -69,16 +60,14 @@ class Workbook:
             self._read_contents()
 
     def sheet(self, title: str, label: str) -> Sheet:
-        sheet, row, column = Sheet(label, shows_merges=True), 1, 0
-        cells_left = self._cells_left  # a sheet that is refused costs the others nothing
+        sheet = Sheet(self._findings, label, room=self._cells_left, shows_merges=True)
+        row, column = 1, 0
         with _intact():
             for tag, element in self._elements(self.visible[title]):
                 if tag == "c":
                     row, column = _address(element.get("r")) or (row, column + 1)
-                    cell = self._shown(element, sheet, row, column) if len(element) else None
-                    if cell and cell.value != "":
-                        cells_left -= 1
-                        sheet.rows.setdefault(row, {})[column] = cell
+                    if len(element):
+                        sheet.put(self._shown(element, sheet, row, column))
                 elif tag == "row":
                     if element.get("hidden") in ("1", "true"):
                         sheet.hidden_rows.add(row)
@@ -86,12 +75,8 @@ class Workbook:
                 elif tag == "mergeCell":
                     first, _, last = element.attrib["ref"].partition(":")
                     corner = _address(first) or (0, 0)
-                    cells_left -= merge(sheet, *corner, *_address(last) or corner)
-                if cells_left < 0 or len(sheet.rows) > limits.MOST_ROWS:
-                    raise InputError(
-                        limits.TOO_MANY_CELLS if cells_left < 0 else limits.TOO_MANY_ROWS
-                    )
-        self._cells_left = cells_left
+                    sheet.merge(*corner, *_address(last) or corner)
+        self._cells_left = sheet.room  # a sheet that is refused costs the others nothing
         return sheet
 
     def _check_archive(self) -> None:
@@ -173,8 +158,7 @@ class Workbook:
             return Cell(row, column, value, unit if isinstance(value, float) else "")
         text = self._strings[int(stored or 0)] if inline is None else _text(inline)
         if (kept := text[1 + struck]) and kept != text[0]:
-            note = f"the struck-out text is left out, and {kept!r:.40} is read"
-            self._findings.note(sheet.place(row, column), note)
+            sheet.note(f"the struck-out text is left out, and {kept!r:.40} is read", row, column)
         return Cell(row, column, kept or (text[0] and _STRUCK))
 
     def _value(self, element: Element, code: str) -> str | float | TimeCell | Unusable:
@@ -191,7 +175,7 @@ class Workbook:
         if kind == "d":
             return _iso_time(stored, code)
         if kind != "n":
-            return failed_formula(stored) if kind == "e" else text_value(stored)
+            return Unusable.error(stored) if kind == "e" else text_value(stored)
         if not code:
             return float(stored)
         is_time = re.search(r"h|s|\[m", code) and not re.search("[yd]", code)

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
-from plantlink.files.tables.cells.sheet import Cell, Findings, Sheet, TimeCell, Unusable
+from plantlink.files.tables.cells.sheet import Cell, Sheet, TimeCell, Unusable
 from plantlink.files.tables.language.vocabulary import LENGTHS, MILLIMETRES
 
 _NUMBER = re.compile(r"([+-]?[.,]?\d(?:[\d.,' ]*\d)?\.?(?:e[+-]?\d+)?) ?(\D\S*|)", re.ASCII)
@@ -45,8 +45,8 @@ def looks_numeric(cell: Cell) -> bool:
 class Numbers:
     """Reads the numbers of one table. Those with one reading show which decimal mark it uses."""
 
-    def __init__(self, sheet: Sheet, cells: Iterable[Cell], findings: Findings) -> None:
-        self.sheet, self.cells, self.findings = sheet, list(cells), findings
+    def __init__(self, sheet: Sheet, cells: Iterable[Cell]) -> None:
+        self.sheet, self.cells = sheet, list(cells)
 
     def read(self, cell: Cell) -> tuple[float, str]:
         """The number and the unit that follows it. Raises ValueError with the cause."""
@@ -89,7 +89,7 @@ class Numbers:
         if "," in (self._decimal_mark, found[1]):
             mark = "commas" if self._decimal_mark == "," else "points"
             text = f"{digits!r} is read as {number:g}, since the table has decimal {mark}"
-            self.findings.note(self.sheet.at(cell), text, kind=f"{self.sheet.label} {found[1]}")
+            self.sheet.note(text, cell.row, cell.column, kind=found[1])
         return number
 
     @cached_property

@@ -158,7 +158,7 @@ class Times(Numbers):
         if not typed_in_full or seconds >= _DAY or heading.clock == "m:ss":
             raise ValueError(_two_readings(seconds))
         text = f"{_shown(seconds)}:00 is read as {seconds / _HOUR:g} h, and others like it too"
-        self.findings.note(self.sheet.at(cell), text, kind=f"{self.sheet.label} hours")
+        self.sheet.note(text, cell.row, cell.column, kind="hours")
         return seconds
 
     @cached_property

@@ -1,11 +1,11 @@
 """Which column of a table holds what. A column that could change a time is used or refused."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import pairwise
 
-from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, letters, listed
+from plantlink.files.tables.cells.findings import listed
+from plantlink.files.tables.cells.sheet import Cell, Sheet, letters
 from plantlink.files.tables.language.headings import (
     NAMING,
     NO_KEYS,
@@ -19,40 +19,16 @@ from plantlink.files.tables.language.headings import (
 from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.times import is_window, unit_shown
 from plantlink.files.tables.language.vocabulary import LENGTHS, meanings, rate_in, words
+from plantlink.files.tables.layout.table import Table
 
 _STEP_KEYS = (*SOAK, "move")
 _Recipes = dict[str, dict[str, int]]  # the columns of soak times, by their label and key
 
 
-@dataclass
-class Table:
-    sheet: Sheet  # with this table's headings
-    kind: str
-    header_row: int
-    rows: dict[int, Row]  # below the header
-    columns: dict[str, int] = field(default_factory=dict)  # by key
-    headings: dict[str, Heading] = field(default_factory=dict)
-    recipe: str = ""  # if the times of several stand side by side
-    rivals: list[int] = field(default_factory=list)  # the columns of them all
-
-    def cell(self, row: int, key: str) -> Cell | None:
-        return self.rows[row].get(self.columns.get(key, 0))
-
-    def cells(self, *keys: str) -> Iterable[Cell]:
-        columns = [self.columns[key] for key in keys if key in self.columns]
-        return (row[column] for row in self.rows.values() for column in columns if column in row)
-
-    def place(self, row: int, key: str) -> str:
-        return self.sheet.place(row, self.columns.get(key))
-
-    def column(self, column: int) -> list[Cell]:
-        cells = (row[column] for row in self.rows.values() if column in row)
-        return [cell for cell in cells if cell.text not in DASHES]
-
-
-def assign_columns(table: Table, headings: dict[int, Heading], findings: Findings) -> list[Table]:
+def assign_columns(table: Table, headings: dict[int, Heading]) -> list[Table]:
     """Fill in the columns. Gives a table for each recipe where several stand side by side."""
-    sheet, faults = table.sheet, len(findings.faults)
+    sheet, faults = table.sheet, table.sheet.findings.faults
+    earlier = len(faults)
     filled = sorted({column for row in table.rows.values() for column in row} | headings.keys())
     found = {column: _by_content(table, column, headings) for column in filled}
     recipes: _Recipes = {}
@@ -68,7 +44,7 @@ def assign_columns(table: Table, headings: dict[int, Heading], findings: Finding
         if (first := columns.setdefault(key, column)) != column and key not in ("process", "count"):
             option = sheet.option("column", 0, column, "ignore")
             cause = f"gives the same as column {letters(first)}: rename one of them, or give "
-            findings.fault(sheet.place(table.header_row, column), cause + option)
+            sheet.fault(cause + option, table.header_row, column)
     steps = list(table.cells("step"))
     if table.columns.keys().isdisjoint(NAMING) and steps and not any(map(looks_numeric, steps)):
         table.columns["name"] = table.columns.pop("step")  # "Process step" over Rinse and so on
@@ -80,11 +56,11 @@ def assign_columns(table: Table, headings: dict[int, Heading], findings: Finding
         found |= dict.fromkeys(recipes.pop(label).values(), Heading("suspect"))
     soak = [column for columns in recipes.values() for column in columns.values()]
     _apply_unit_columns(table, found)
-    _account_for_the_rest(table, found, soak, findings)
-    if len(findings.faults) == faults and (missing := _missing(table, recipes)):
-        findings.fault(sheet.label, _no_header(sheet, headings, missing))
+    _account_for_the_rest(table, found, soak)
+    if len(faults) == earlier and (missing := _missing(table, recipes)):
+        sheet.fault(_no_header(sheet, headings, missing))
     tables = []
-    for label, own in (recipes or {"": {}}).items() if len(findings.faults) == faults else ():
+    for label, own in (recipes or {"": {}}).items() if len(faults) == earlier else ():
         tables.append(each := replace(table, columns=table.columns | own))
         each.headings = {key: found[column] for key, column in each.columns.items()}
         each.recipe, each.rivals = (label, soak) if len(recipes) > 1 else ("", [])
@@ -168,9 +144,7 @@ def _apply_unit_columns(table: Table, found: dict[int, Heading]) -> None:
             found |= {c: h._replace(doubt=doubt) for c, h in found.items() if h.key in SOAK}
 
 
-def _account_for_the_rest(
-    table: Table, found: dict[int, Heading], soak: list[int], findings: Findings
-) -> None:
+def _account_for_the_rest(table: Table, found: dict[int, Heading], soak: list[int]) -> None:
     sheet, unused = table.sheet, []
     keys = {found[column].key: column for column in soak}
     for column, heading in found.items():
@@ -203,10 +177,10 @@ def _account_for_the_rest(
                 f"may hold a time, a limit or a hoist's figure, and is not understood: {fix}, "
                 f"or give {sheet.option('column', 0, column, 'ignore')}"
             )
-            findings.fault(sheet.place(table.header_row, column), cause)
+            sheet.fault(cause, table.header_row, column)
         elif cells and heading.key in NO_KEYS:
             unused.append(f"{sheet.headings[column]!r:.40}" if is_headed else letters(column))
-    findings.ignored(sheet.label, "column", unused)
+    sheet.findings.ignored(sheet.label, "column", unused)
 
 
 def _likely_meaning(heading: Heading, table: Table, soak: dict[str, int]) -> str:

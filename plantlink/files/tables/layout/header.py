@@ -4,7 +4,7 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, letters
+from plantlink.files.tables.cells.sheet import DASHES, Cell, Row, Sheet, letters
 from plantlink.files.tables.language.headings import (
     BOUNDS,
     HANDLING,
@@ -44,12 +44,12 @@ class Header(NamedTuple):
         return "route" if keys & {*SOAK} else "stations" if keys & {*QUANTITIES} else ""
 
 
-def find_headers(sheet: Sheet, kind: str, findings: Findings) -> list[Header]:
+def find_headers(sheet: Sheet, kind: str) -> list[Header]:
     """The row with the most known headings, and every other that is plainly a header too."""
 
     def keys(row: Row) -> set[str]:
         texts = islice(_texts(row).items(), 40)
-        return {(_given(sheet, kind, *at, findings) or read_heading(at[1])).key for at in texts}
+        return {(_given(sheet, kind, *at) or read_heading(at[1])).key for at in texts}
 
     def is_header(row: Row) -> bool:
         found = {read_heading(text).key for text in islice(_texts(row).values(), 40)}
@@ -65,23 +65,23 @@ def find_headers(sheet: Sheet, kind: str, findings: Findings) -> list[Header]:
         floor = headers[-1].own[-1] if headers else 0
         if at > floor and (at == best or is_header(sheet.rows[at])):
             header = _header(sheet, at, floor)
-            for column in range(1, _COLUMNS) if findings.options.columns else ():
+            for column in range(1, _COLUMNS) if sheet.findings.options.columns else ():
                 text = header.texts.get(column, "")
-                if given := _given(sheet, kind, column, text, findings):
+                if given := _given(sheet, kind, column, text):
                     header.headings[column] = given
             headers.append(header)
     return headers
 
 
-def _given(sheet: Sheet, kind: str, column: int, text: str, findings: Findings) -> Heading | None:
+def _given(sheet: Sheet, kind: str, column: int, text: str) -> Heading | None:
     """What an option says that a column means. The heading's own unit still counts."""
-    if not findings.options.columns:
+    if not (meant := sheet.findings.options.columns):
         return None
     names = [text, f"{sheet.title}!{letters(column)}", letters(column) * (kind == "route")]
     is_filled = any(column in row for row in islice(sheet.rows.values(), 2 * _ROWS))
-    for name, meaning in findings.options.columns.items():
+    for name, meaning in meant.items():
         if is_filled and name.strip().casefold() in map(str.casefold, filter(None, names)):
-            findings.unmatched.discard(name)
+            sheet.findings.unmatched.discard(name)
             given, own = read_heading(meaning), read_heading(f"max {text}")
             if given.key not in QUANTITIES or given.unit or given.clock:
                 return given._replace(key=given.key or "other", given=True)

@@ -4,13 +4,13 @@ Any other cell that looks like a time, a limit or a hoist's figure stops the rea
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from plantlink.errors import Fault, InputError
 from plantlink.files.limits import MOST_LOOSE_CELLS
-from plantlink.files.tables.cells.sheet import DASHES, Cell, Findings, Row, Sheet, listed
+from plantlink.files.tables.cells.findings import listed
+from plantlink.files.tables.cells.sheet import DASHES, Cell, Row, Sheet
 from plantlink.files.tables.language.labels import (
     NAMES,
     could_change_a_time,
@@ -28,45 +28,33 @@ _FIGURE = re.compile(
 
 
 class Setting(NamedTuple):
-    key: str  # also "caption", for text that stands alone
+    """A label with its value, a "caption" that stands alone, or a "unit": "Dwell in minutes"."""
+
+    key: str
     sheet: Sheet
     label: Cell
     value: Cell
     unit: str = ""  # the text of a cell beside the value
     record: int = 0  # its row, if the labels head a table with a row for each robot
+    unit_of: Collection[str] = ()  # the keys that a "unit" speaks of; none for all times
 
 
-class Statement(NamedTuple):
-    """Such as "Dwell times in minutes": see `stated_units`."""
-
-    keys: set[str]
-    unit: str
-    sheet: Sheet
-    row: int
-
-
-@dataclass
-class Margins:
-    settings: list[Setting] = field(default_factory=list)
-    statements: list[Statement] = field(default_factory=list)
-
-
-def read_margins(sheet: Sheet, rows: dict[int, Row], findings: Findings) -> Margins:
+def read_margins(sheet: Sheet, rows: dict[int, Row]) -> list[Setting]:
     """Names of the line and its robot count only on a sheet of settings, where all is margin."""
     if sum(len({*row.values()}) for row in rows.values()) > MOST_LOOSE_CELLS:
         cause = f"more cells outside the tables than the limit of {MOST_LOOSE_CELLS:,}"
         raise InputError(Fault(sheet.label, cause))
-    found, ignored, taken = Margins(), list[str](), range(0)
+    found, ignored, taken = list[Setting](), list[str](), range(0)
     for number, row in rows.items():
         if number in taken or not row:
             continue
         below = rows.get(number + 1, {})
         cells = [part for cell in dict.fromkeys(row.values()) for part in split_figures(cell)]
         if records := _records(sheet, rows, number):
-            found.settings += records
+            found += records
             taken, below = range(number, records[-1].record + 1), rows[records[0].record]
             cells = [cell for cell in cells if not setting_key(cell.text)]
-        rest = _without_pairs(sheet, cells, found, findings, names=rows is sheet.rows)
+        rest = _without_pairs(sheet, cells, found, names=rows is sheet.rows)
         for label, *beside in _segments(rest):
             is_above = label.column in below and not beside and meanings(label.text)
             under = [below[label.column]] if is_above else []
@@ -81,14 +69,15 @@ def read_margins(sheet: Sheet, rows: dict[int, Row], findings: Findings) -> Marg
                 if "time" in meanings(text) and not beside:
                     fix += " (a unit of the soak times goes in --time-unit)"
                 cause = f"{text!r:.60} may change a time, and is not understood: {fix}"
-                findings.fault(sheet.at(label), f"{cause} or, to leave it out, give {option}")
+                sheet.fault(f"{cause} or, to leave it out, give {option}", label.row, label.column)
             elif beside and figures and not looks_numeric(label):
                 ignored.append(f"{label.text!r:.40}")
             else:
-                found.statements += (Statement(*it, sheet, number) for it in stated_units(text))
-                found.settings.append(_caption(sheet, label))
+                for keys, stated in stated_units(text):
+                    found.append(Setting("unit", sheet, label, label, stated, unit_of=keys))
+                found.append(_caption(sheet, label))
     if ignored:
-        findings.note(sheet.label, f"ignored {listed(ignored)}")
+        sheet.note(f"ignored {listed(ignored)}")
     return found
 
 
@@ -127,7 +116,7 @@ def _records(sheet: Sheet, rows: dict[int, Row], number: int) -> list[Setting]:
 
 
 def _without_pairs(
-    sheet: Sheet, cells: list[Cell], found: Margins, findings: Findings, *, names: bool
+    sheet: Sheet, cells: list[Cell], found: list[Setting], *, names: bool
 ) -> Iterator[Cell]:
     """Take each label with the value and unit that follow it. Yields the other cells."""
     cells = cells[::-1]
@@ -142,7 +131,7 @@ def _without_pairs(
         if not key or (not names and key != "recipe" and key in (*NAMES, "format")):
             yield label
         elif key in NAMES:
-            found.settings += [Setting(key, sheet, label, cells.pop())] if cells else []
+            found += [Setting(key, sheet, label, cells.pop())] if cells else []
         else:
             unit = take_unit()
             is_next = cells and (cells[-1].column <= label.column + 1 or looks_numeric(cells[-1]))
@@ -152,8 +141,8 @@ def _without_pairs(
             value, unit = cells.pop(), f"{unit} {take_unit()}".strip()
             if cells and looks_numeric(cells[-1]):
                 cause = f"a second value for {label.text!r:.40}: keep one, or give each robot a row"
-                findings.fault(sheet.at(cells.pop()), cause)
-            found.settings += [Setting(key, sheet, label, value, unit)] * (value.text not in DASHES)
+                sheet.findings.fault(sheet.at(cells.pop()), cause)
+            found += [Setting(key, sheet, label, value, unit)] * (value.text not in DASHES)
 
 
 def _segments(cells: Iterator[Cell]) -> list[list[Cell]]:

@@ -8,7 +8,8 @@ from pathlib import Path
 from plantlink.errors import Fault, InputError
 from plantlink.files.encoding import decode
 from plantlink.files.tables.cells.delimited import read_csv, split_again
-from plantlink.files.tables.cells.sheet import Findings, Sheet, letters, listed
+from plantlink.files.tables.cells.findings import Findings, listed
+from plantlink.files.tables.cells.sheet import Sheet, letters
 from plantlink.files.tables.cells.xlsx import Workbook
 from plantlink.files.tables.language.vocabulary import MEANINGS, meanings, words
 from plantlink.files.tables.layout.header import find_headers
@@ -36,7 +37,7 @@ def open_tables(data: bytes, kind: str, findings: Findings, file: Path | None = 
             raise InputError(f"this is {what}: save the table as .xlsx or CSV")
     if not data.startswith((b"PK\3\4", b"PK\5\6", b"\xd0\xcf\x11\xe0")):
         text = decode(data, lambda note: findings.note(prefix, note), findings.options.encoding)
-        return {kind: [_without_ignored(read_csv(text, prefix), prefix, findings)]}
+        return {kind: [_without_ignored(read_csv(text, Sheet(findings, prefix)), prefix)]}
     if data.startswith(b"\xd0") or (b"content.xml" in data and b"xl/workbook" not in data):
         from plantlink.files.tables.cells.calamine import CalamineBook
 
@@ -52,11 +53,10 @@ def open_tables(data: bytes, kind: str, findings: Findings, file: Path | None = 
         except InputError as error:
             raise error.within(label) from None
         if mended := split_again(sheet):
-            findings.note(sheet.label, "whole rows sit in one cell, and are split at semicolons")
-        name = title if len(book.visible) > 1 else prefix
-        return _without_ignored(mended or sheet, name, findings)
+            sheet.note("whole rows sit in one cell, and are split at semicolons")
+        return _without_ignored(mended or sheet, title if len(book.visible) > 1 else prefix)
 
-    titles = _assign([t for t in book.visible if not findings.ignores(t)], kind, load, findings)
+    titles = _assign([t for t in book.visible if not findings.ignores(t)], kind, load)
     if file:
         return {kind: list(map(load, titles[kind]))}
     used = {HELP_SHEET}.union(*titles.values())
@@ -65,21 +65,19 @@ def open_tables(data: bytes, kind: str, findings: Findings, file: Path | None = 
     return {each: list(map(load, found)) for each, found in titles.items() if found}
 
 
-def _without_ignored(sheet: Sheet, title: str, findings: Findings) -> Sheet:
+def _without_ignored(sheet: Sheet, title: str) -> Sheet:
     sheet.title, prefix = title, f"{title}!" if title else ""
-    for given in findings.options.ignore:
+    for given in sheet.findings.options.ignore:
         found = re.fullmatch(rf"{re.escape(prefix)}([A-Z]*)(\d{{1,9}})", given, re.IGNORECASE)
         if found and (row := sheet.rows.get(int(found[2]))):
-            findings.unmatched.discard(given)
+            sheet.findings.unmatched.discard(given)
             for column in [c for c in row if found[1].upper() in ("", letters(row[c].column))]:
                 del row[column]
     sheet.rows = {at: dict(sorted(row.items())) for at, row in sorted(sheet.rows.items()) if row}
     return sheet
 
 
-def _assign(
-    titles: list[str], needed: str, load: Callable[[str], Sheet], findings: Findings
-) -> dict[str, list[str]]:
+def _assign(titles: list[str], needed: str, load: Callable[[str], Sheet]) -> dict[str, list[str]]:
     """A sheet goes by its title, and by its header where the title does not say what it is."""
     if len(titles) == 1:
         return {needed: titles}
@@ -92,7 +90,7 @@ def _assign(
         except InputError as error:  # a production log beside the line is no fault
             unreadable.extend(error.faults)
             return ""
-        headers = find_headers(sheet, "", findings) if sheet.rows else []
+        headers = find_headers(sheet, "") if sheet.rows else []
         if "other" in meanings(title):  # "Zinc 8 µm" is a recipe, and "Chemistry" is none
             headers = [header for header in headers if header.says_time]
         return min((h.kind for h in headers if h.kind), default="travel" * is_travel(sheet))

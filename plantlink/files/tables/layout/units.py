@@ -2,19 +2,20 @@
 
 import re
 
-from plantlink.files.tables.cells.sheet import Findings, letters
+from plantlink.files.tables.cells.sheet import letters
 from plantlink.files.tables.language.headings import MINUTES_OR_MINIMUM, SOAK, TIMES, Heading
 from plantlink.files.tables.language.times import is_window
 from plantlink.files.tables.language.vocabulary import SECONDS, words
-from plantlink.files.tables.layout.columns import Table
-from plantlink.files.tables.layout.margins import Statement
+from plantlink.files.tables.layout.margins import Setting
+from plantlink.files.tables.layout.table import Table
 
 
-def settle_units(tables: list[Table], statements: list[Statement], findings: Findings) -> None:
-    """For the tables of one sheet."""
+def settle_units(tables: list[Table], statements: list[Setting]) -> None:
+    """For the tables of one sheet. `statements` are the settings that state a unit."""
+    given = tables[0].sheet.findings.options.time_unit
     rows, label = {row for table in tables for row in table.rows}, tables[0].sheet.label
     between = set(range(min(rows, default=0), max(rows, default=0))) - rows if statements else ()
-    if all(it.sheet.label == label and it.row in between for it in statements):
+    if all(it.sheet.label == label and it.label.row in between for it in statements):
         statements = [it._replace(unit="") for it in statements]  # it may hold from there on
     soak = [(t.columns[k], h.unit) for t in tables for k, h in t.headings.items() if k in SOAK]
     other = next((column for column, unit in soak if SECONDS.get(unit, 1) != 1), 0)
@@ -22,8 +23,8 @@ def settle_units(tables: list[Table], statements: list[Statement], findings: Fin
         for key, heading in table.headings.items():
             if key not in TIMES or heading.unit or heading.clock:
                 continue
-            if key in SOAK and findings.options.time_unit:
-                heading = heading._replace(unit=findings.options.time_unit)
+            if key in SOAK and given:
+                heading = heading._replace(unit=given)
             else:
                 heading = stated_unit(key, _with_doubts(table, key, other), statements)
             if heading.doubt:
@@ -34,16 +35,16 @@ def settle_units(tables: list[Table], statements: list[Statement], findings: Fin
             table.headings[key] = heading
 
 
-def stated_unit(key: str, heading: Heading, statements: list[Statement]) -> Heading:
+def stated_unit(key: str, heading: Heading, statements: list[Setting]) -> Heading:
     """ "Times in minutes" holds for soak times. Whether it means the hoist's too stays open."""
-    own = [it for it in statements if key in it.keys]
-    found = own or [it for it in statements if not it.keys]
+    own = [it for it in statements if key in it.unit_of]
+    found = own or [it for it in statements if not it.unit_of]
     sizes = {SECONDS.get(it.unit) for it in found}
     if heading.unit or not found:
         return heading
     if len(sizes) == 1 and found[0].unit and (own or key in SOAK or sizes == {1}):
         return heading._replace(unit=found[0].unit)
-    place = found[-1].sheet.place(found[-1].row)
+    place = found[-1].sheet.place(found[-1].label.row)
     return heading._replace(doubt=f"but {place} names one, and may not mean this")
 
 

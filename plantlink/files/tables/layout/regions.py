@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from plantlink.errors import Fault, InputError
 from plantlink.files.limits import LINE_LIMITS, MOST_TABLES
-from plantlink.files.tables.cells.sheet import DASHES, DATE, Cell, Findings, Row, Sheet, listed
+from plantlink.files.tables.cells.findings import listed
+from plantlink.files.tables.cells.sheet import DASHES, DATE, Cell, Row, Sheet
 from plantlink.files.tables.language.headings import NAMING, QUANTITIES, TIMES, is_unit
 from plantlink.files.tables.language.labels import NAMES, is_total, setting_key, stated_units
 from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.vocabulary import meanings, words
-from plantlink.files.tables.layout.columns import Table, assign_columns
+from plantlink.files.tables.layout.columns import assign_columns
 from plantlink.files.tables.layout.header import Header, find_headers
-from plantlink.files.tables.layout.margins import Margins, read_margins
+from plantlink.files.tables.layout.margins import Setting, read_margins
+from plantlink.files.tables.layout.table import Table
 from plantlink.model.parts import MOST_STATIONS
 
 _END = 2**31  # past every row and column
@@ -27,18 +29,18 @@ _NOTICE = re.compile(r"[:\uff1a\u3002]$|(?:\S+ ){3}\S+[.!]$")  # a field to fill
 class Layout(NamedTuple):
     sheet: Sheet
     tables: list[Table]
-    margins: Margins
+    settings: list[Setting]  # all that its margins say
 
 
-def lay_out(sheet: Sheet, kind: str, findings: Findings) -> list[Layout]:
+def lay_out(sheet: Sheet, kind: str) -> list[Layout]:
     """Every cell ends up in a header, a column or the margins. Tables side by side get one each."""
     if not sheet.rows:
         raise InputError(Fault(sheet.label, "the table is empty"))
-    headers = find_headers(sheet, kind, findings)
+    headers = find_headers(sheet, kind)
     if len(headers) + len(parts := _side_by_side(sheet, headers[0])) > MOST_TABLES:
         raise InputError(Fault(sheet.label, f"more tables than the limit of {MOST_TABLES}"))
     if parts:
-        return [layout for part in parts for layout in lay_out(part, kind, findings)]
+        return [layout for part in parts for layout in lay_out(part, kind)]
     tables: list[Table] = []
     taken: set[tuple[int, int]] = set()
     for header, end in zip(headers, [*(it.top for it in headers[1:]), _END], strict=True):
@@ -49,23 +51,23 @@ def lay_out(sheet: Sheet, kind: str, findings: Findings) -> list[Layout]:
         own_kind = "stations" if header.kind == "stations" and len(headers) > 1 else kind
         rows = _data_rows(header, _without_footer(header, body), is_last=end == _END)
         table = Table(replace(sheet, headings=header.texts), own_kind, header.own[-1], rows)
-        _check_field_counts(table, header, findings)
+        _check_field_counts(table, header)
         taken |= {(cell.row, cell.column) for cell in _cells_of(table, header)}
-        tables += assign_columns(table, header.headings, findings)
+        tables += assign_columns(table, header.headings)
     used = {at for it in headers for at in range(it.top, it.own[-1] + 1)}
     used.update(*(table.rows for table in tables))
     skipped = {at for at in sheet.rows.keys() - used if at > headers[0].top and tables}
     hidden = sheet.hidden_rows & used
     for text, numbers in (("no step in row", skipped), ("hidden rows are read too:", hidden)):
         if numbers:
-            findings.note(sheet.label, f"{text} {listed(list(map(str, sorted(numbers))))}")
+            sheet.note(f"{text} {listed(list(map(str, sorted(numbers))))}")
     free = {
         at: {column: cell for column, cell in row.items() if (cell.row, cell.column) not in taken}
         for at, row in sheet.rows.items()
     }
     if "time" in meanings(sheet.label):
         free[0] = {0: Cell(0, 0, sheet.label)}
-    return [Layout(sheet, tables, read_margins(sheet, free, findings))]
+    return [Layout(sheet, tables, read_margins(sheet, free))]
 
 
 def _side_by_side(sheet: Sheet, header: Header) -> list[Sheet]:
@@ -163,7 +165,7 @@ def _data_rows(header: Header, body: dict[int, Row], *, is_last: bool) -> dict[i
     return data
 
 
-def _check_field_counts(table: Table, header: Header, findings: Findings) -> None:
+def _check_field_counts(table: Table, header: Header) -> None:
     """A decimal comma without quotes shifts the rest of its row by one column."""
     sheet = table.sheet
     counts = {at: count for at, count in sheet.comma_fields.items() if at in table.rows}
@@ -176,4 +178,4 @@ def _check_field_counts(table: Table, header: Header, findings: Findings) -> Non
                 f"has {count} fields, but the header has {expected}: write decimal points, "
                 "or put quotes around a value with a comma"
             )
-            findings.fault(sheet.place(at), cause)
+            sheet.fault(cause, at)
