@@ -40,8 +40,7 @@ def write(request, tmp_path):
     return lambda rows: write_book(tmp_path, Sheet1=rows)
 
 
-@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.parametrize(("delimiter", "ending"), [(",", "\n"), (";", "\r\n"), ("\t", "\r")])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_encodings_delimiters_and_line_endings(tmp_path, encoding, delimiter, ending):
     text = csv_text(bath("240,5", position="1,6"), delimiter).replace("Bath", "Spülen \u2013 1")

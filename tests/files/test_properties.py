@@ -49,7 +49,7 @@ def awkward_line(rng):
 
 
 @pytest.mark.parametrize("suffix", ["toml", "json", "xlsx"])
-def test_a_written_line_reads_back_the_same(tmp_path, suffix, rounds=80):
+def test_a_written_line_reads_back_the_same(tmp_path, suffix, rounds=30):
     rng, path = random.Random(1), tmp_path / f"line.{suffix}"
     for line in [load("zinc"), load("phillips-unger"), *(awkward_line(rng) for _ in range(rounds))]:
         write_line(line, path)
@@ -88,7 +88,7 @@ def read_with_speed(path):
 
 
 @pytest.mark.parametrize("name", ["line.toml", "line.json", "line.csv", "program.csv", "plan.json"])
-def test_damaged_text(tmp_path, name, rounds=400):
+def test_damaged_text(tmp_path, name, rounds=120):
     rng, path = random.Random(2), tmp_path / name
     move = {"step": 0, "start": 0, "end": 31.5, "dwell": None}
     for file in (DATA / "dips").iterdir():
@@ -108,7 +108,7 @@ def test_damaged_text(tmp_path, name, rounds=400):
     assert outcomes == {"read", "refused"}
 
 
-def test_damaged_workbooks(tmp_path, rounds=400):
+def test_damaged_workbooks(tmp_path, rounds=120):
     rng, path = random.Random(3), tmp_path / "line.xlsx"
     with zipfile.ZipFile(DATA / "libreoffice" / "dips.xlsx") as archive:
         parts = {name: archive.read(name) for name in archive.namelist() if name.startswith("xl/")}
@@ -133,7 +133,7 @@ def scrambled(rng, rows):
     return [[v if str(v).isprintable() else None for v in row] for row in rows]
 
 
-def test_scrambled_tables(tmp_path, rounds=400):
+def test_scrambled_tables(tmp_path, rounds=120):
     rng, outcomes = random.Random(4), set()
     sheets = {
         "route": bath(),

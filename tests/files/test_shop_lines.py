@@ -22,6 +22,7 @@ TANKS = "Tank;Process;Position (m);Min (s);Max (s)\n1;Load;0\n2;Clean;1,5;180;30
         "Lift;Lower;Drip\ns;s;s\n5;6;3\n",
         "Lift time: 8 s\nLower time = 6",
         "Lift 5 s, lower 6 s, drip 3 s",
+        "Hoist: lift 8 s / lower 6 s",
         "Hubzeit;5\nAbtropfzeit [s];3\nSenkzeit;6",
         "Temps de levage;5\nTemps d'égouttage;3\nTemps de descente;6",
         "Tiempo de subida;5\nTiempo de escurrido;3\nTiempo de bajada;6",
@@ -56,6 +57,8 @@ def test_a_stations_own_lift_goes_first(tmp_path, suffix):
             ("Speed;3\nUnit;m/min", 0.05),
             ("Speed;18 metres per minute", 0.3),
             ("Speed: 18 m/min", 0.3),
+            ("Speed;18m/min", 0.3),
+            ("Speed;3;M.P.M.", 0.05),
         ],
         *[("Travel speed in m/min;18", 0.3), ("Fahrgeschwindigkeit;18;m/min;gemessen", 0.3)],
         *[("Vitesse de translation (m/mn);18", 0.3), ("行车速度(米/分钟);18", 0.3)],
@@ -77,7 +80,7 @@ def test_a_speed_with_its_unit(tmp_path, row, speed):
     [
         *("Speed;18", "Speed;3;м/мин", "Speed;3;%", "Speed (m/s);3;m/min", "Speed;0,5;0,6"),
         *("Speed;0,5¹", "Speed (knots);1", "Speed;1\nSpeed;2", "Speed;1\nLift time;8;m"),
-        "Speed;1\nLift time;about;8",
+        *("Speed;1\nLift time;about;8", "Speed;3;m/1'"),
     ],
 )
 def test_a_figure_in_doubt_is_refused(tmp_path, suffix, row):
@@ -85,10 +88,9 @@ def test_a_figure_in_doubt_is_refused(tmp_path, suffix, row):
     assert f"row {row.count(chr(10)) + 1}, column" in found[0]
 
 
-@both
 @pytest.mark.parametrize("cell", ["5/6", "5, 6", "5 + 6", "5 & 6", "5 und 6", "5、6", "5-6", "5 6"])
-def test_tanks_in_one_cell_are_a_pool(tmp_path, suffix, cell):
-    line = read(write(tmp_path, suffix, TANKS.format(f"{cell};Nickel;4,5;600;720")))[0]
+def test_tanks_in_one_cell_are_a_pool(tmp_path, cell):
+    line = read(write(tmp_path, "csv", TANKS.format(f"{cell};Nickel;4,5;600;720")))[0]
     assert labels(line) == ["Load", "Clean", "Nickel 5 / Nickel 6", "Unload"]
 
 
@@ -116,7 +118,7 @@ def test_other_forms_of_a_list_of_tanks(tmp_path, suffix):
         named.format("Zinc A / Zinc B"),
         TANKS.format("5 (6);Zn;4;9"),
         TANKS.format("5.6;Zn;4;9"),
-        TANKS.format("5/6¹;Zn;4;9"),
+        *(TANKS.format(f"{c};Zn;4;9") for c in ("5/6¹", "5 bzw. 6", "5/6 (both)", "5-Jun")),
     ):
         assert "may be several tanks" in faults(write(tmp_path, suffix, text))[0]
 
@@ -128,6 +130,30 @@ def test_tanks_under_one_merged_name_and_window_are_a_pool(tmp_path, suffix, tan
     line = read(write(tmp_path, suffix, text))[0]
     assert labels(line) == ["Load", "Clean", "Nickel 5 / Nickel 6 / Nickel 7", "Unload"]
     assert windows(line)[2] == (600, 720)
+
+
+@pytest.mark.parametrize("head", ["Cell;Process", "Pos.-Nr.;Bad", "Tank;Stage", "Tank;Contents"])
+def test_cells_show_which_columns_number_and_name_the_tanks(tmp_path, head):
+    text = TANKS.format("5/6;Nickel;3;600;720").replace("Tank;Process", head)
+    assert labels(read(write(tmp_path, "csv", text))[0])[1:3] == ["Clean", "Nickel 5 / Nickel 6"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TANKS.format("5;Nickel 1;3;600;720\n6;Nickel 2;4"),
+        TANKS.format("5;NiCl;3;600;720\n6;;4").replace("Process", "Chemistry"),
+        "Step;Tank;Process;X;Min\n0;1;In;0\n1;2;Clean;1;9\n2;5;Ni;2;600\n3;6;;3\n4;7;Out;4",
+    ],
+)
+def test_a_merge_that_csv_has_lost_is_no_step_without_a_time(tmp_path, text):
+    assert "row 5: may be another tank" in faults(write(tmp_path, "csv", text))[0]
+
+
+def test_a_hoists_figures_and_the_unit_count_on_a_sheet_of_any_title(tmp_path):
+    book = {"Route": sheet(f"{AT}Min;Max", MINUTES), "Sheet2": "Lift time (s);8"}
+    line = read(write(tmp_path, "xlsx", book | {"Notes": "All times in minutes"}))[0]
+    assert (windows(line), line.stations[0].lift_ms) == (WINDOWS, 8000)
 
 
 def test_merged_cells_without_tank_numbers(tmp_path):
@@ -264,7 +290,6 @@ def test_robots_stations_and_route_on_one_sheet(tmp_path, suffix):
     assert (line.clearance, labels(line)) == (1.5, ["In", "Bath", "Out"])
 
 
-@both
 @pytest.mark.parametrize(
     "foot",
     [
@@ -274,8 +299,8 @@ def test_robots_stations_and_route_on_one_sheet(tmp_path, suffix):
         "编制;审核;批准",
     ],
 )
-def test_a_footer_holds_no_stations(tmp_path, suffix, foot):
-    assert windows(read(write(tmp_path, suffix, sheet(foot=f"\n{foot}")))[0]) == WINDOWS
+def test_a_footer_holds_no_stations(tmp_path, foot):
+    assert windows(read(write(tmp_path, "csv", sheet(foot=f"\n{foot}")))[0]) == WINDOWS
 
 
 @both

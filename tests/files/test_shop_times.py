@@ -4,11 +4,14 @@ import re
 import shlex
 
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 from tests.files.shop import MINUTES, SECONDS, WINDOWS, sheet, windows, write
-from tests.files.tables import faults, read
+from tests.files.tables import bath, faults, read, write_book
 
-pytestmark = pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+# Both formats are tried where they differ: in merged cells, fonts, and numbers stored as such.
+both = pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 AT = "Station;Position (m);"
 LEAST = [(least, None) for least, _ in WINDOWS]
 
@@ -33,6 +36,10 @@ def short(value):
         "Min. time;Maximum time in the bath",
         "Time, min;Time, max",
         "Min strike time (s);Max time in tank (s)",
+        "Min time (s);Max wet time (s)",
+        "Min cycle time (s);Max cycle time (s)",
+        "Lower (s);Upper (s)",
+        "Min (s);Nicht länger als (s)",
         "Mindestverweilzeit (s);Maximale Verweilzeit im Bad (s)",
         "Mindestbeizzeit;Höchstbeizzeit",
         "Zeit von [s];Zeit bis [s]",
@@ -46,10 +53,11 @@ def short(value):
         "最短时间 Min time (s);最长时间 Max time (s)",
     ],
 )
-def test_headings_in_plain_words(tmp_path, suffix, head):
-    assert windows(read(write(tmp_path, suffix, sheet(AT + head)))[0]) == WINDOWS
+def test_headings_in_plain_words(tmp_path, head):
+    assert windows(read(write(tmp_path, "csv", sheet(AT + head)))[0]) == WINDOWS
 
 
+@both
 @pytest.mark.parametrize(
     "head",
     [
@@ -79,6 +87,9 @@ def test_headings_in_plain_words(tmp_path, suffix, head):
         f"Temps exprimés en minutes\n{AT}Min;Max",
         f"时间单位:分钟\n{AT}Min;Max",
         f"{AT}Min;Max;(times in minutes)",
+        f"{AT}Min (');Max (')",
+        f";;';'\n{AT}Min;Max",
+        ";;Dwell (min);<\nStation;Distance from load (m);Lower;Upper",
     ],
     ids=short,
 )
@@ -86,6 +97,7 @@ def test_minutes_that_are_stated_elsewhere(tmp_path, suffix, head):
     assert windows(read(write(tmp_path, suffix, sheet(head, MINUTES)))[0]) == WINDOWS
 
 
+@both
 @pytest.mark.parametrize(
     "text",
     [
@@ -133,27 +145,29 @@ def test_what_stands_beside_the_times(tmp_path, suffix, text):
         ("Dwell", ("3:00-5:00", "0:30 - 1:00", "0:10:00-0:12:00")),
         ("Window (s)", ("180-300", "30-60", "600-720")),
         ("Time min/max (s)", ("180/300", "30 / 60", "600-720")),
+        ("Cycle time", ("min 3 min / max 5 min", "30 s (max 60)", "10-12 min")),
         ("Tijd", ("3-5 min", "30-60 s", "10-12 min")),
         ("Min;Max", ("3-5 min;<", "30 s;1 min", "min. 10 min;max 12 min")),
         ("Min;Max", ("≥ 180;≤ 300", "30;60 s max", "10 min 00;12 min")),
     ],
 )
-def test_a_window_in_one_cell(tmp_path, suffix, head, times):
-    assert windows(read(write(tmp_path, suffix, sheet(AT + head, times)))[0]) == WINDOWS
+def test_a_window_in_one_cell(tmp_path, head, times):
+    assert windows(read(write(tmp_path, "csv", sheet(AT + head, times)))[0]) == WINDOWS
 
 
-def test_the_middle_of_a_tolerance_is_the_target(tmp_path, suffix):
+def test_the_middle_of_a_tolerance_is_the_target(tmp_path):
     for times in (
         ("4' ± 60''", "45 s +/- 15", "11±1 min"),
         ("240 s ± 25 %", "45 ± 15 s", "11:00 ± 1:00"),
     ):
-        line = read(write(tmp_path, suffix, sheet(f"{AT}Time", times)))[0]
+        line = read(write(tmp_path, "csv", sheet(f"{AT}Time", times)))[0]
         assert windows(line) == WINDOWS
         assert [step.target_ms for step in line.recipes[0].route[1:-1]] == [240e3, 45e3, 660e3]
     text = sheet(f"{AT}Min;Soll;Max", ("180;240;300", "30;;60", "600;;720"))
-    assert read(write(tmp_path, suffix, text))[0].recipes[0].route[1].target_ms == 240_000
+    assert read(write(tmp_path, "csv", text))[0].recipes[0].route[1].target_ms == 240_000
 
 
+@both
 @pytest.mark.parametrize(
     ("head", "rest"),
     [
@@ -173,16 +187,16 @@ def test_min_and_max_of_another_quantity_are_no_times(tmp_path, suffix, head, re
 
 
 @pytest.mark.parametrize("head", ["Time in min", "Minutes", "Dauer (Minuten)", "时间(分钟)"])
-def test_one_time_in_minutes(tmp_path, suffix, head):
+def test_one_time_in_minutes(tmp_path, head):
     text = sheet(AT + head, ("3", "0,5", "10"))
-    assert windows(read(write(tmp_path, suffix, text))[0]) == LEAST
+    assert windows(read(write(tmp_path, "csv", text))[0]) == LEAST
 
 
 @pytest.mark.parametrize(
     "head", ["Time, min", "Zeit [min]", "Durée (min)", "Tiempo min.", "时间/min", "Time", "Soak"]
 )
-def test_a_unit_in_doubt_is_settled_by_the_option(tmp_path, suffix, head):
-    path = write(tmp_path, suffix, sheet(AT + head, ("3", "0,5", "10")))
+def test_a_unit_in_doubt_is_settled_by_the_option(tmp_path, head):
+    path = write(tmp_path, "csv", sheet(AT + head, ("3", "0,5", "10")))
     (fault,) = faults(path)
     assert "--time-unit min" in fault
     assert ("may be the minimum or minutes" in fault) == ("min" in head)
@@ -209,11 +223,21 @@ def with_extra(heading, cell):
         (sheet(foot="\nNote: brass max 45 s in the rinse"), "row 8"),
         (sheet(foot="* drip for 10 s over the nickel"), "row 7"),
         (sheet(foot="Hoist pause time;5"), "row 7"),
+        *((with_extra(h, "ten seconds"), "column E") for h in ("Wait", "Uitlek")),
+        (with_extra("Drip per batch", 9), "column E"),
+        *(
+            (sheet(f"{text}\n{AT}Min;Max"), "row 1")
+            for text in (
+                *("Drip: ten seconds", "Abtropfen: zehn Sekunden", "滴水十秒", "Drip: ten"),
+                *("Allow half a minute to drain", "Drip time for each job;4", "Loaded;0,3"),
+                "Remark: the hoist waits 4 s",
+            )
+        ),
     ],
-    ids=range(19),
+    ids=lambda value: "",
 )
-def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suffix, text, place):
-    found = faults(path := write(tmp_path, suffix, text))
+def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, text, place):
+    found = faults(path := write(tmp_path, "csv", text))
     assert place in found[0]
     options = {"columns": {}, "ignore": []}
     for fault in found:
@@ -225,6 +249,7 @@ def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suff
     assert windows(read(path, **options)[0]) == WINDOWS
 
 
+@both
 @pytest.mark.parametrize(
     "text",
     [
@@ -240,7 +265,7 @@ def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suff
         sheet(f"8;Lift time\n{AT}Min;Max"),
         sheet(f"{AT}Bath limits;<\n^;^;Min;Max"),
         sheet(f"{AT}Time (s);<"),
-        sheet(f"{AT}Min time (s);Max time in foo (s)"),
+        sheet(f"{AT}Min time (s);Max time in air (s)"),
         sheet(f"{AT}Min (1/10 s);Max (1/10 s)"),
         sheet(f"{AT}Min (days);Max (days)"),
         sheet(f";;Nikal;<\n{AT}Min;Max"),
@@ -256,19 +281,25 @@ def test_what_could_change_a_time_stops_the_reading_until_ignored(tmp_path, suff
         sheet(f"{AT}Time", ("3-5 min", "1", "10-12 min")),
         sheet(f"{AT}Min;Max", ("3;5 min", *SECONDS[1:])),
         sheet(f"{AT}Min;Max", ("3-5 min;400", *SECONDS[1:])),
+        sheet(f"{AT}Min time dk;Max time dk", MINUTES),
+        sheet(f"Czas w minutach\n{AT}Min;Max", MINUTES),
+        sheet(f"{AT}Min (s);Target", ["30;five minutes"] * 3),
+        sheet(f"{AT}Min (s);Remarks", ["30;max 90 s"] * 3),
+        sheet(f"{AT}Min (s);Temp °C;Spoils after", ["30;55;90"] * 3),
     ],
-    ids=range(28),
+    ids=lambda value: "",
 )
 def test_a_time_is_never_guessed(tmp_path, suffix, text):
     assert re.search(r"row \d+, column [A-Z]", faults(write(tmp_path, suffix, text))[0])
 
 
+@both
 @pytest.mark.parametrize(
     "cell",
     [
         *("60¹", "60²", "60 ³⁾", "60①", "60*", "60 (1)", "60 1)", "60a", "60 s¹", "60{1}", "60{a}"),
         *("~60~", "90 120", "780 720", "9\u03360\u0336 60", "90→60", "90/60", "ca. 60", "1½ min"),
-        *("30-60", "5 min ± 30"),
+        *("30-60", "5 min ± 30", "60₁"),
     ],
 )
 def test_a_marked_or_double_value_is_refused(tmp_path, suffix, cell):
@@ -276,6 +307,7 @@ def test_a_marked_or_double_value_is_refused(tmp_path, suffix, cell):
     assert "row 4, column " in faults(write(tmp_path, suffix, text))[0]
 
 
+@both
 def test_struck_out_text_beside_a_value_is_never_joined_to_it(tmp_path, suffix):
     for cell in ("~780~ 720", "~780~720", "720~780~"):
         path = write(tmp_path, suffix, sheet(times=(*SECONDS[:2], f"600;{cell}")))
@@ -287,6 +319,7 @@ def test_struck_out_text_beside_a_value_is_never_joined_to_it(tmp_path, suffix):
             assert "row 5, column D: the struck-out text is left out" in notes
 
 
+@both
 def test_columns_in_an_unknown_language_are_named_by_options(tmp_path, suffix):
     path = write(
         tmp_path, suffix, sheet("Kylpy;Paikka;Lyhin;Pisin (min)", ("180;5", "30;1", "600;12"))
@@ -307,18 +340,18 @@ def test_columns_in_an_unknown_language_are_named_by_options(tmp_path, suffix):
         ("200 +100/-20 s", "40 s +50% -25%", "11 min (±60 s)"),
     ],
 )
-def test_more_forms_of_a_window(tmp_path, suffix, times):
-    assert windows(read(write(tmp_path, suffix, sheet(f"{AT}Time", times)))[0]) == WINDOWS
+def test_more_forms_of_a_window(tmp_path, times):
+    assert windows(read(write(tmp_path, "csv", sheet(f"{AT}Time", times)))[0]) == WINDOWS
 
 
-def test_t_beside_a_time_may_be_a_temperature(tmp_path, suffix):
+def test_t_beside_a_time_may_be_a_temperature(tmp_path):
     text = sheet(f"{AT}T min;T max;Time (s)", ["50;65;60"] * 3)
-    assert "--column D=ignore" in faults(write(tmp_path, suffix, text))[-1]
+    assert "--column D=ignore" in faults(write(tmp_path, "csv", text))[-1]
 
 
 @pytest.mark.parametrize("cell", ["60 (1)", "60 1)", "60[2]"])
-def test_a_footnote_in_brackets_is_called_one(tmp_path, suffix, cell):
-    (fault,) = faults(write(tmp_path, suffix, sheet().replace("30;60", f"30;{cell}")))
+def test_a_footnote_in_brackets_is_called_one(tmp_path, cell):
+    (fault,) = faults(write(tmp_path, "csv", sheet().replace("30;60", f"30;{cell}")))
     assert "footnote" in fault
 
 
@@ -331,5 +364,21 @@ def test_a_footnote_in_brackets_is_called_one(tmp_path, suffix, cell):
     ],
     ids=short,
 )
-def test_a_refusal_names_the_fix_that_keeps_the_time(tmp_path, suffix, text, fix):
-    assert fix in faults(write(tmp_path, suffix, text))[0]
+def test_a_refusal_names_the_fix_that_keeps_the_time(tmp_path, text, fix):
+    assert fix in faults(write(tmp_path, "csv", text))[0]
+
+
+def test_a_subscript_is_a_mark_after_a_number_but_not_in_a_formula(tmp_path):
+    def lowered(text):
+        return CellRichText([text, TextBlock(InlineFont(vertAlign="subscript"), "2")])
+
+    assert "footnote" in faults(write_book(tmp_path, Route=bath(most=lowered("420"))))[0]
+    rows = bath()
+    rows[2][1] = lowered("NiCl")
+    assert read(write_book(tmp_path, Route=rows))[0].stations[1].name == "NiCl2"
+
+
+@pytest.mark.parametrize("empty", ["n/a", "/"])
+def test_a_mark_for_no_time(tmp_path, empty):
+    text = sheet().replace("Load;0.0;", f"Load;0.0;{empty};{empty}")
+    assert windows(read(write(tmp_path, "csv", text))[0]) == WINDOWS

@@ -8,10 +8,9 @@ from typing import Any
 
 from plantlink.errors import Fault, InputError
 from plantlink.files.disk import read_bytes
-from plantlink.files.limits import MOST_FAULTS
 from plantlink.files.options import Options, build_line
 from plantlink.files.spreadsheets import TABLE_SUFFIXES
-from plantlink.files.tables.cells.findings import Findings, TooManyFaultsError
+from plantlink.files.tables.cells.findings import Findings
 from plantlink.files.tables.language.headings import NO_KEYS, read_heading
 from plantlink.files.tables.language.vocabulary import MILLIMETRES
 from plantlink.files.tables.layout.margins import read_margins
@@ -63,8 +62,6 @@ def _collecting(options: Options) -> Iterator[Findings]:
     findings = Findings(options, {*options.columns, *options.ignore})
     try:
         yield findings
-    except TooManyFaultsError:
-        raise InputError(*findings.faults, f"stopped after {MOST_FAULTS} faults") from None
     except InputError as error:
         raise InputError(*findings.faults, *error.faults) from None
 

@@ -6,7 +6,6 @@ from plantlink.files.tables.language.vocabulary import meanings
 from plantlink.files.tables.layout.margins import Setting
 from plantlink.files.tables.layout.regions import Layout
 from plantlink.files.tables.records import Record, records
-from plantlink.files.tables.stations import settle_naming
 
 
 @dataclass
@@ -23,10 +22,8 @@ class RecipeRows:
 
 def split_recipes(layout: Layout) -> list[RecipeRows]:
     """A repeated header, as on a new page, begins no recipe unless the route starts over."""
-    sheet, settings, rows = layout.sheet, layout.settings, list[Record]()
-    for table in (table for table in layout.tables if table.kind == "route"):
-        settle_naming(table)
-        rows += records(table)
+    sheet, settings = layout.sheet, layout.settings
+    rows = [row for table in layout.tables if table.kind == "route" for row in records(table)]
     recipes: list[RecipeRows] = []
     recipe = RecipeRows("", False)
     for index, here in enumerate(rows):

@@ -6,13 +6,17 @@ from dataclasses import dataclass, field
 from plantlink.errors import Fault, InputError
 from plantlink.files.tables.cells.findings import Traced
 from plantlink.files.tables.language.headings import Heading
-from plantlink.files.tables.language.vocabulary import meanings
+from plantlink.files.tables.language.vocabulary import is_word, meanings
 from plantlink.files.tables.records import Record
 from plantlink.files.tables.stations import STATION_KEYS, Entry, Stations, in_range, numbers_in
 from plantlink.model.parts import MOST_STEPS
 
 _LISTED = re.compile(r"(\D+?) ?\(?((\d{1,9}) ?[-/+&,\u2013、] ?(\d{1,9})(?: ?[/+&,、] ?\d+)*)\)?")
 _NUMBERS = re.compile(r"\d+(?:(?:\W{1,5}|\W[a-zà]{1,4}\W)\d+)+")
+_MAYBE_LISTED = re.compile(  # "Zinc A / Zinc B", "Tank 5 or 6", "5/6 (parallel)"
+    r"(\w+) \w\w?(?: ?[/+&,] ?| (?:or|and|oder|und|ou|et|[oye]) )(\1 )?\w\w?"
+    r"|\d+(?: ?[/+&] ?\d+|, \d+)+ [^%]+"
+)
 _POOL_OR_STEPS = (
     "may be another tank for the step above, or a step of its own: add a column Step, in which "
     "the tanks of a pool share a number, and unmerge the times of separate steps"
@@ -71,8 +75,9 @@ def _joins_pool(here: Record, head: Record, is_inner: bool) -> bool:
     A file that shows no merged cells has both of them empty.
     """
     (table, row), own, step = here, here.soak_cells.values(), here.text("step")
-    stems = {it.text("name").rpartition(" ")[0] for it in (head, here)}  # Nickel 1, Nickel 2
-    label = "process" if "process" in table.columns and len(stems) == 1 and any(stems) else "name"
+    stems = {it.text("name").rpartition(" ")[0] for it in (head, here)}
+    is_sibling = len(stems) == 1 and any(stems)  # Nickel 1, Nickel 2
+    label = "process" if "process" in table.columns and is_sibling else "name"
     name = here.cell(label)
     if step and step == head.text("step"):
         return False  # their number makes them a pool
@@ -80,15 +85,16 @@ def _joins_pool(here: Record, head: Record, is_inner: bool) -> bool:
         labels = (cell.row for cell in map(here.cell, ("name", "process")) if cell)
         is_named = not {cell.row for cell in own}.isdisjoint(labels)
         joins, is_open = is_named and not step, is_named or not step
-    elif step or not (head.text(label) and head.has_times):
+    elif (step and (name or here.has_times)) or not (head.text(label) and head.has_times):
         return False
     elif here.has_times:
         is_same = [cell.value for cell in own] == [cell.value for cell in head.soak_cells.values()]
         joins, is_open = False, bool(own) and is_same and (not name or name.row < row)
     else:
-        is_alike = here.text(label) in ("", head.text(label))
-        is_open = is_inner and is_alike and here.station != head.station
-        joins = name.row < row and is_open if name else is_open and not table.sheet.shows_merges
+        worded = [any(is_word(c.text) for c in table.rows[it.row].values()) for it in (head, here)]
+        is_alike = here.text(label) in ("", head.text(label)) or worded == [True, False]
+        is_open = is_inner and (is_alike or is_sibling) and here.station != head.station
+        joins = is_open and not step and (name.row < row if name else not table.sheet.shows_merges)
     if is_open and not joins:
         here.fault(_POOL_OR_STEPS)
     elif joins and not name:
@@ -173,7 +179,7 @@ def _numbers_in_name(here: Record, name: str) -> tuple[str, str]:
     found = _LISTED.fullmatch(text)
     if found and not 0 < int(found[4]) - int(found[3]) < 4:  # such as Sn/Pb 60/40
         return "", name
-    if not found and not re.fullmatch(r"(\w+) \w\w? ?[/+&,] ?(\1 )?\w\w?", text):
+    if not found and not _MAYBE_LISTED.fullmatch(text):
         return "", name
     if not found or (meanings(found[1]) != {"station"} and len(found[1]) > 1):
         raise ValueError(

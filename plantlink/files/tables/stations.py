@@ -16,10 +16,12 @@ from plantlink.model.parts import MOST_STATIONS
 STATION_KEYS = (*PLACES, *HANDLING, "capacity", "rail", "exit_rail", "crossing", "available")
 
 _TO = r" ?(?:[-\u2013\u2014…~\uff5e至]|\.\.\.?|to|bis|à|a) ?"
-RANGE = re.compile(rf"(\d{{1,9}}){_TO}(\d{{1,9}})", re.ASCII)
+_RANGE = re.compile(rf"(\d{{1,9}}){_TO}(\d{{1,9}})", re.ASCII)
 _SEPARATORS = re.compile(
     r" ?(?:,? (?:or|and|oder|und|u\.|ou|et|[oye]) |[,;/|+&、和或\uff0c\uff0f]) ?"
 )
+# Two numbers, or the date that a spreadsheet makes of a typed 5/6.
+_NO_NUMBER = re.compile(r"\d(?:[^\w.-]+|_|\D* \D*|月)\d|^\d+[-. ]+[^\W\d]{3,4}\.?$")
 
 
 @dataclass(eq=False)
@@ -78,7 +80,7 @@ class Stations:
         for part in _SEPARATORS.split(text, MOST_STATIONS):
             if entry := self.one(part, by_number=by_number):
                 pool.append(entry)
-            elif ends := RANGE.fullmatch(part):
+            elif ends := _RANGE.fullmatch(part):
                 pool += self.between(ends[1], ends[2])
             else:
                 raise self.unknown(part if pool else text)
@@ -154,7 +156,6 @@ class Stations:
 
 
 def read_stations(table: Table, stations: Stations) -> None:
-    settle_naming(table)
     for here in records(table):
         number, name = here.name("number"), here.name("name")
         key = "number" if number else "name"
@@ -166,32 +167,6 @@ def read_stations(table: Table, stations: Stations) -> None:
             with table.sheet.checking(cell.row, cell.column):
                 numbers = numbers_in(number) if re.match(r"\d+\b", number) else [number]
                 stations.describe([stations.add(n, name, here.place(key)) for n in numbers], here)
-
-
-def settle_naming(table: Table) -> None:
-    """Decide which columns are the "number" and the "name", and whether "No." counts steps."""
-    columns = table.columns
-    codes = (_SEPARATORS.sub("/", RANGE.sub("", cell.text)) for cell in table.cells("station"))
-    has_codes = not any(re.search(r"[^\W\d]{3}|^[^\0-\x7f]+$", text) for text in codes)
-    # "No." counts tanks, not steps, where it has a list, or two numbers beside one name.
-    naming = next((key for key in ("station", "name", "process") if key in columns), "")
-    is_pooled = any(
-        re.search(r"\d[^\d.]+\d", count.text) or not name or name.row < count.row
-        for row in table.rows
-        for count, name in [map(Record(table, row).cell, ("count", naming))]
-        if count
-    )
-    station, count = (columns.pop(key, 0) for key in ("station", "count"))
-    label = columns.get("name") or columns.get("process")
-    if station and label and has_codes and "number" not in columns:
-        columns["number"] = station
-    elif station:
-        label = station
-    counts_tanks = table.kind == "stations" or is_pooled or not (label or "first" in columns)
-    if count:
-        columns.setdefault("number" if counts_tanks and "number" not in columns else "step", count)
-    if label:
-        columns["name"] = label
 
 
 def numbers_in(text: str) -> list[str]:
@@ -206,7 +181,7 @@ def numbers_in(text: str) -> list[str]:
             numbers.append(f"{prefix and prefix[0]}{part}")
     pair = re.fullmatch(r"(\d{1,9})\.(\d{1,9})", text)  # as a spreadsheet stores a typed 5,6
     is_odd = len(parts) > 1 and not all(re.fullmatch(r"\D{0,5}\d+[A-Za-z#号]?", n) for n in numbers)
-    is_odd = is_odd or any(re.search(r"\d[^\w.-]+\d", number) for number in numbers)
+    is_odd = is_odd or any(map(_NO_NUMBER.search, numbers))
     if is_odd or (pair and int(pair[2]) == int(pair[1]) + 1 > 2):
         raise ValueError(f"{text!r:.60} may be several tanks: write them like 5/6, or one number")
     return numbers

@@ -96,7 +96,8 @@ class _Trips:
         zeros = (re.fullmatch(r"[-0:.,]*( ?s)?", row[at].text) for at, row in enumerate(grid))
         if not all(zeros) or not all(map(looks_numeric, grid[0][1:])):
             return 0
-        self.cells = dict(zip(product(self.entries, repeat=2), chain(*grid), strict=True))
+        pairs = product(self.entries, self.entries)
+        self.cells = dict(zip(pairs, chain(*grid), strict=True))
         return grid[0][0].row
 
     def _labelled(self) -> int:

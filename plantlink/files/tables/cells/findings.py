@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from plantlink.errors import Fault
+from plantlink.errors import Fault, InputError
 from plantlink.files.limits import MOST_FAULTS
 from plantlink.files.options import Options
 
@@ -21,10 +21,6 @@ class Traced:
         if key not in self.values:
             self.values[key], self.places[key] = value, place
         return bool(self.values[key] == value)
-
-
-class TooManyFaultsError(Exception):
-    """Reading on would only take time."""
 
 
 @dataclass
@@ -45,7 +41,7 @@ class Findings:
         self._noted.add(kind)
         self.faults.append(Fault(place, cause))
         if len(self.faults) >= MOST_FAULTS:
-            raise TooManyFaultsError
+            raise InputError(f"stopped after {MOST_FAULTS} faults")
 
     def note(self, place: str, text: str, kind: str = "") -> None:
         """Only the first note of a kind is shown."""

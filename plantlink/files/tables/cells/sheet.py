@@ -12,7 +12,7 @@ from plantlink.errors import InputError
 from plantlink.files.limits import MOST_CELLS, MOST_ROWS, TOO_MANY_CELLS, TOO_MANY_ROWS
 from plantlink.files.tables.cells.findings import Findings
 
-DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212"])
+DASHES = frozenset(["-", "--", "---", "\u2013", "\u2014", "\u2212", "/", "n/a", "N/A"])
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\u00ad"))
 _ERROR_VALUE = re.compile(r"#[A-ZÜÍ¡¿/0]{2,}[!?]|#N/?[AVD]|#{3,}|Err:5\d\d")

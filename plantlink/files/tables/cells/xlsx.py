@@ -215,7 +215,8 @@ def _text(element: Element) -> _Text:
     texts = ["", "", ""]
     for run in element.iterfind("r"):
         text, font = run.findtext("t", ""), run.find("rPr")
-        if run.find("rPr/vertAlign[@val='superscript']") is not None:
+        level = next((it.get("val") for it in run.iterfind("rPr/vertAlign")), "")
+        if level == "superscript" or (level == "subscript" and texts[0][-1:].isdigit()):
             text = text.translate(_RAISED) if text.strip("() ,").isdecimal() else f"^{text}"
         struck = _is_struck(font)
         for at, shown in enumerate((True, not struck, font is not None and not struck)):

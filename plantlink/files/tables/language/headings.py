@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Set
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -87,6 +88,11 @@ def is_unit(text: str) -> bool:
     return len(found) == 1 and (found[0] in SECONDS or found[0] in LENGTHS)
 
 
+def is_handling_time(senses: Set[str]) -> bool:
+    """Whatever else a text speaks of, as in "Drip per batch". "Lift height" is none."""
+    return "drip" in senses or ("time" in senses and not senses.isdisjoint(HANDLING))
+
+
 def _without_unit(found: list[str], text: str) -> tuple[list[str], str]:
     """ "min" is the minimum, unless the heading names its value without it: then it is minutes."""
     units = [w for w in found if (w in SECONDS or w in LENGTHS) and w not in ("min", "in")]
@@ -114,7 +120,7 @@ def _key(heading: Heading, text: str) -> str:
         is_limit = senses & {"min", "max"} and (timed or "other" not in senses)
         is_time = unit in SECONDS and senses & {"time", "soak"} and quantities == {"other"}
         is_odd = (is_limit and "t" not in words(text)) or is_time or senses >= {"speed", "lift"}
-        return "suspect" if is_odd else "other"
+        return "suspect" if is_odd or is_handling_time(senses) else "other"
     core = senses & _DECISIVE
     if core == {"lower"} and senses & {"limit", "soak", "window"}:
         core = frozenset(["min"])

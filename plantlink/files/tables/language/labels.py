@@ -9,6 +9,7 @@ from plantlink.files.tables.language.headings import (
     MIN_AND_MAX,
     SOAK,
     WEIGHTY,
+    is_handling_time,
     is_unit,
     read_heading,
 )
@@ -25,6 +26,7 @@ from plantlink.files.tables.language.vocabulary import (
 
 NAMES = ("line", "name", "label", "rail", "recipe")  # the keys whose values are text
 
+_MINUTES = ("minut", "мин", "минут")  # "min" may be the minimum
 _KEYS = by_senses("labels")
 
 
@@ -42,7 +44,7 @@ def setting_key(text: str) -> str:
 def is_any_unit(text: str) -> bool:
     """Also one that plantlink does not know."""
     is_rate = rate_in(text) and not text[0].isdigit() and not meanings(RATE.sub("", folded(text)))
-    return bool(is_unit(text) or is_rate or re.fullmatch(r"\W?\w{1,4}/\D{1,4}|%", text))
+    return bool(is_unit(text) or is_rate or re.fullmatch(r"\W?(\D\w{,3}|1)/1?\D{1,4}|%", text))
 
 
 def is_total(text: str) -> bool:
@@ -71,7 +73,7 @@ def stated_units(text: str) -> list[tuple[set[str], str]]:
             pass
         elif is_alone or {*clause[-1:]} & {"time", "unit", "all", "soak", *keys}:
             statements.append((keys, word))
-        elif "time" in clause or (SECONDS[word] > 1 and (is_marked or word.startswith("minut"))):
+        elif "time" in clause or (SECONDS[word] > 1 and (is_marked or word[:5] in _MINUTES)):
             statements.append((set(), ""))
         clause = []
     return statements
@@ -80,14 +82,17 @@ def stated_units(text: str) -> list[tuple[set[str], str]]:
 def could_change_a_time(text: str, unit: str, *, has_figure: bool) -> bool:
     """For a text with a number in it or beside it. `unit` is that of a time which it shows."""
     senses = meanings(re.sub(r"(?i)\d ?min\b", "", text))
+    is_short = 1 <= SECONDS.get(unit, 0) <= 60
     if unit and senses & (WEIGHTY - {"time", "robot"}):
+        return True
+    if (is_short and "robot" in senses) or (has_figure and is_handling_time(senses)):
         return True
     if senses & HARMLESS:
         return "speed" in senses and "other" not in senses
     is_hoists = senses & (HOIST - {"robot"}) and (has_figure or "line" not in senses)
-    if is_hoists or 1 <= SECONDS.get(unit, 0) <= 60 or (unit and "time" in senses):
+    if is_hoists or is_short or (unit and "time" in senses):
         return True
-    if has_figure and senses <= {"foreign"}:  # an unknown word, beside what may be a few seconds
+    if has_figure and senses <= {"foreign", "loaded", "empty"}:  # it may be seconds or a speed
         return bool(re.fullmatch(r"\D+ \d\d?([.,]\d)?", text))
     is_one_robot = senses & WEIGHTY == {"robot"} and text.endswith(" 1")
     if is_one_robot or senses == {"max", "loaded"}:

@@ -18,7 +18,9 @@ _FORMS = {  # by decimal mark
     for mark, group in (".,", ",.")
 }
 _SIGNS = str.maketrans("\u2212\u2019\u2032\xb4\u2033\u201d", "-'''\"\"")
-_FOOTNOTE = re.compile(r"[¹⁰⁴-⁾①-⒛❶-➓*†‡]|(?<!/s)(?<!/sec)[²³]|\^(?!2$)|(?:[(\[]|(?<=\d ))\d[)\]]$")
+_FOOTNOTE = re.compile(
+    r"[¹⁰⁴-₉①-⓿❶-➓㉑-㊿*†‡]|(?<!/s)(?<!/sec)[²³]|\^(?!2$)|(?:[(\[]|(?<=\d ))\d[)\]]$"
+)
 
 
 def plain_text(cell: Cell) -> str:

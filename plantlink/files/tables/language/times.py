@@ -6,7 +6,7 @@ from functools import cached_property
 from plantlink.files.tables.cells.sheet import Cell, TimeCell
 from plantlink.files.tables.language.headings import Heading
 from plantlink.files.tables.language.numbers import Numbers, looks_numeric, plain_text
-from plantlink.files.tables.language.vocabulary import ANSWERS, SECONDS, folded, meanings
+from plantlink.files.tables.language.vocabulary import ANSWERS, NUMERAL, SECONDS, folded, meanings
 from plantlink.model.duration import format_seconds, to_ms
 
 _HOUR, _DAY = 3600, 86400
@@ -20,10 +20,12 @@ _TO = re.compile(
 _FROM = re.compile(r"^(?:from|von|de|da) |^(?:between|zwischen|entre|tra) (.+) (?:and|und|et|y|e) ")
 _GIVE_OR_TAKE = re.compile(r" ?(?:±|\+ ?/? ?-) ?")
 _OVER_AND_UNDER = re.compile(r"(\d[^+]*?) ?\+ ?(\d[^/-]*?) ?/? ?- ?(\d.*)")  # 240 +60/-30 s
-_SECOND_BOUND = re.compile(r"[,;/]? (?=[≤<]|max\w*\.?:? ?\d)")  # min 3 min, max 5 min
+_SECOND_BOUND = re.compile(r" ?[,;/]? (?=[≤<]|max\w*\.?:? ?\d)")  # min 3 min, max 5 min
 _BOUND = re.compile(r"([^\d.,]+\.?:?|)\s*(\d.*?)(?: ?(max\w*|mini\w*|以上|以下|以内)\.?)?")
 _SIDES = {"min": ("≥", ">", ">=", "≧", "以上"), "max": ("≤", "<", "<=", "≦", "以下", "以内")}
-_QUANTITY = re.compile(rf"\d ?(?!m\b)({_UNIT})|\d(:)[0-5]\d\b")
+# "Ten seconds", "half a minute" and "an hour", but not 十分, which is also "very".
+_SPELT = rf"(?:{NUMERAL}(?:[- ]|(?![a-z]))(?=[a-z]{{3}}|秒|分[钟鐘]|小)|\ban? (?=minute|hour))"
+_QUANTITY = re.compile(rf"(?:\d ?(?!m\b)|{_SPELT})({_UNIT})|\d(:)[0-5]\d\b")
 
 
 def unit_shown(cell: Cell) -> str:
@@ -72,6 +74,8 @@ class Times(Numbers):
         if len(sides := _TO.split(re.sub(" ?/ ?", "-", ranged) if both else ranged)) == 2:
             return {"min": part(sides[0], sides[1]), "max": part(sides[1], sides[0])}
         bounds = dict(map(_bound, pieces := _SECOND_BOUND.split(text)))
+        if bounds.keys() == {"", "max"} and key == "min":  # as in "3 min, max 5"
+            bounds["min"] = bounds.pop("")
         if len(bounds) == len(pieces) and "" not in bounds:
             return {side: part(own, text) for side, own in bounds.items()}
         return {key: self.seconds(cell, heading)}

@@ -23,6 +23,7 @@ def _table(name: str) -> dict[str, str]:
 MEANINGS, LENGTHS = _table("meanings"), _table("lengths")
 SECONDS = {word: float(seconds) for word, seconds in _table("seconds").items()}
 ANSWERS = {text.replace("_", " "): answer for text, answer in _table("answers").items()}
+NUMERAL = rf"(?<![a-z])(?:{'|'.join(_table('spelt'))})"
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4, "ft": 304.8}
 
 _HAN = "\u3400-\u9fff"
@@ -36,10 +37,12 @@ _OTHER_UNIT = re.compile(
     r"° ?[cf]\b|\boc\b|[(\[][acfvl][)\]]|克/升"
     r"|\b(?:m?g|m?l|mol|oz|a|u|1|μm|um|m3|[mμ]s) ?/ ?(?:l|gal|dm2?|ft2?|cm|min|h)\b"
 )
+_MINUTES_MARK = re.compile(r"(?:^|[(\[])['\u2019\u2032](?:[)\]]|$)")
+_SECONDS_MARK = re.compile(r"[(\[](?:''|[\"\u201d\u2033])[)\]]")
 _RATES = {"fpm": "ft/min", "fps": "ft/s", "mpm": "m/min", "ipm": "in/min", "ips": "in/s"}
 RATE = re.compile(
-    rf"(?<![a-zμ])(?:({'|'.join(_RATES)})|({'|'.join(LENGTHS)})"
-    rf"(?:\.? ?[/每] ?| (?:per|pro|par|por|al) |[ ·.*](?=[a-z]+\^?[-\u2212][12]))"
+    rf"(?<![a-zμ])(?:({'|'.join('[.]?'.join(rate) for rate in _RATES)})|({'|'.join(LENGTHS)})"
+    rf"(?:\.? ?[/:\u2215每] ?| (?:p|per|pro|par|por|al) |[ ·.*](?=[a-z]+\^?[-\u2212][12]))"
     rf"({'|'.join(w for w in _KNOWN if w in SECONDS)})"
     r"(?:\^?[-\u2212]1|(\^?[-\u2212]?2|/s))?)(?![a-z])"
 )
@@ -49,6 +52,7 @@ RATE = re.compile(
 def words(text: str) -> tuple[str, ...]:
     """Folded words, without footnote marks. "MinTime" and "Mindestzeit" are taken apart."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:300].replace("#", " no "))
+    text = _SECONDS_MARK.sub("(s)", _MINUTES_MARK.sub("(minutes)", text))
     text = RATE.sub(" speed ", folded(re.sub(r"[¹⁰⁴-⁾]|(?<![sm])[²³]|\^\w+", "", text)))
     text = " ".join(TOKEN.findall(_OTHER_UNIT.sub(" celsius ", text)))
     text = _PHRASE.sub(lambda found: found[0].replace(" ", "_"), text)
@@ -58,6 +62,11 @@ def words(text: str) -> tuple[str, ...]:
 def meanings(text: str) -> set[str]:
     """What the known words of a text stand for."""
     return {MEANINGS.get(word, "") for word in words(text)} - {""}
+
+
+def is_word(text: str) -> bool:
+    """Whether a text is more than a number or a code such as T5."""
+    return bool(re.search(r"[^\W\d]{3}|^[^\0-\x7f]+$", text))
 
 
 def by_senses(name: str) -> dict[frozenset[str], str]:
@@ -70,7 +79,9 @@ def rate_in(text: str) -> tuple[float, int] | None:
     """A unit of speed or acceleration: its size in mm and s, and the power of its time."""
     if not (found := RATE.search(folded(text[:300]))):
         return None
-    length, time = _RATES[found[1]].split("/") if found[1] else (found[2], found[3])
+    length, time = (
+        _RATES[found[1].replace(".", "")].split("/") if found[1] else (found[2], found[3])
+    )
     power = 2 if found[4] else 1
     return MILLIMETRES[LENGTHS[length]] / SECONDS[time] ** power, power
 

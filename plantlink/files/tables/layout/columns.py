@@ -15,10 +15,18 @@ from plantlink.files.tables.language.headings import (
     Heading,
     is_misspelt,
     is_unit,
+    read_heading,
 )
 from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.times import is_window, unit_shown
-from plantlink.files.tables.language.vocabulary import LENGTHS, meanings, rate_in, words
+from plantlink.files.tables.language.vocabulary import (
+    LENGTHS,
+    MEANINGS,
+    meanings,
+    rate_in,
+    words,
+)
+from plantlink.files.tables.layout.naming import naming_key, settle_naming
 from plantlink.files.tables.layout.table import Table
 
 _STEP_KEYS = (*SOAK, "move")
@@ -45,13 +53,7 @@ def assign_columns(table: Table, headings: dict[int, Heading]) -> list[Table]:
             option = sheet.option("column", 0, column, "ignore")
             cause = f"gives the same as column {letters(first)}: rename one of them, or give "
             sheet.fault(cause + option, table.header_row, column)
-    steps = list(table.cells("step"))
-    if table.columns.keys().isdisjoint(NAMING) and steps and not any(map(looks_numeric, steps)):
-        table.columns["name"] = table.columns.pop("step")  # "Process step" over Rinse and so on
-    if sorted(map(list, recipes.values())) == [["max"], ["min"]] and "max" in recipes.get("", ()):
-        # Beside a plain max, the only min needs no known words: "Min strike time (s)".
-        columns = {key: column for own in recipes.values() for key, column in own.items()}
-        recipes = {"": columns} if found[columns["min"]].timed else recipes
+    recipes = _as_one_window(recipes, found)
     for label in _not_recipes(recipes, found, table):
         found |= dict.fromkeys(recipes.pop(label).values(), Heading("suspect"))
     soak = [column for columns in recipes.values() for column in columns.values()]
@@ -64,40 +66,54 @@ def assign_columns(table: Table, headings: dict[int, Heading]) -> list[Table]:
         tables.append(each := replace(table, columns=table.columns | own))
         each.headings = {key: found[column] for key, column in each.columns.items()}
         each.recipe, each.rivals = (label, soak) if len(recipes) > 1 else ("", [])
+        settle_naming(each)
     return tables
 
 
 def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Heading:
-    """Where a heading leaves it open, the cells say whether they are times or units."""
+    """Where a heading leaves it open, the cells say what a column holds."""
     heading, cells = headings.get(column, Heading()), table.column(column)
+    key, keys = heading.key, [other.key for other in headings.values()]
+    text, no_times = table.sheet.headings.get(column, ""), set(keys).isdisjoint(SOAK)
     if heading.given:
         return heading
-    keys = [other.key for other in headings.values()]
-    if heading.key == "station" and keys.count("station") > 1 and all(map(looks_numeric, cells)):
-        return heading._replace(key="number")  # "Station" beside "Bath"
+    if naming := naming_key(table, column, headings):
+        return heading._replace(key=naming)
     if "position" not in keys and _is_distance(heading, cells):
         return heading._replace(key="position")
-    if heading.key in ("", "unit"):
+    if key in ("", "unit"):
         units = (is_unit(cell.text) or "celsius" in words(cell.text) for cell in cells)
         is_code = column in headings and all(len(cell.text) < 2 for cell in cells)  # S, M or H
-        if any(units) if heading.key else cells and not is_code and all(units):
+        if any(units) if key else cells and not is_code and all(units):
             return Heading("unit")
-        no_times = not any(other.key in SOAK for other in headings.values())
         if no_times and cells and column in headings and all(map(unit_shown, cells)):
-            return Heading("time", senses=frozenset(["soak"]), label=table.sheet.headings[column])
-        text = table.sheet.headings.get(column, "")
+            return Heading("time", senses=frozenset(["soak"]), label=text)
         return heading._replace(key="suspect" if is_misspelt(text) else "")
-    has_figures = any(looks_numeric(cell) or re.search(r"\d", cell.text) for cell in cells)
-    if heading.key in ("time", "target", "suspect") and not has_figures:
+    if no_times and "cycle" in heading.senses and (key == "suspect" or any(map(is_window, cells))):
+        # A cycle time with a window for each step is the step's.
+        return read_heading(" ".join(w for w in words(text) if MEANINGS.get(w) != "cycle"))
+    has_figures = any(looks_numeric(c) or unit_shown(c) or re.search(r"\d", c.text) for c in cells)
+    if key in ("time", "target", "suspect") and not has_figures:
         return heading._replace(key="other")
     is_apart = not any(headings.get(column + by, Heading()).key in SOAK for by in (-1, 1))
-    if heading.key == "target" and not heading.timed and is_apart:
+    if key == "target" and not heading.timed and is_apart:
         return heading._replace(key="")  # it may be that of a thickness
-    if heading.key == "recipe" and column not in next(iter(table.rows.values()), {}):
+    if key == "recipe" and column not in next(iter(table.rows.values()), {}):
         return heading._replace(key="other")  # a rectifier's program, in some tanks only
     if heading.doubt and any(h.key == "min" and not h.doubt for h in headings.values()):
         return heading._replace(key="time", unit="min", doubt="")
     return heading
+
+
+def _as_one_window(recipes: _Recipes, found: dict[int, Heading]) -> _Recipes:
+    """The only min and max, side by side, may have unknown words: "Max strike time (s)"."""
+    labelled = [column for label, own in recipes.items() if label for column in own.values()]
+    columns = {key: column for own in recipes.values() for key, column in own.items()}
+    is_pair = columns.keys() - {"target"} in ({"min", "max"}, {"time", "max"})
+    if not is_pair or len(columns) < sum(map(len, recipes.values())) or len(recipes) == 1:
+        return recipes
+    is_together = max(columns.values()) - min(columns.values()) < len(columns)
+    return {"": columns} if is_together and all(found[c].timed for c in labelled) else recipes
 
 
 def _is_distance(heading: Heading, cells: list[Cell]) -> bool:
@@ -147,6 +163,7 @@ def _apply_unit_columns(table: Table, found: dict[int, Heading]) -> None:
 def _account_for_the_rest(table: Table, found: dict[int, Heading], soak: list[int]) -> None:
     sheet, unused = table.sheet, []
     keys = {found[column].key: column for column in soak}
+    has_max = "max" in keys or any(is_window(it) for c in soak for it in table.column(c))
     for column, heading in found.items():
         cells, is_headed = table.column(column), column in sheet.headings
         before = max((c for c in sheet.headings if c < column), default=0)
@@ -160,10 +177,12 @@ def _account_for_the_rest(table: Table, found: dict[int, Heading], soak: list[in
             is_one = heading.senses <= {"robot", "number"} and len({c.text for c in cells}) == 1
             is_odd = bool(cells) and not (is_one and heading.senses)
         elif heading.key:
-            is_odd = False
+            limits = (it for it in cells if unit_shown(it) and "max" in meanings(it.text))
+            is_odd = "remark" in heading.senses and not has_max and any(limits)
         else:
             is_next = found.get(before, heading).key in TIMES and column - before < 3
-            may_be_max = before in soak and "max" not in keys if is_headed else is_next
+            is_behind = before in soak or (not has_max and column > min(soak, default=column))
+            may_be_max = is_behind and "max" not in keys if is_headed else is_next
             is_odd = may_be_max and any(map(looks_numeric, cells))
             for cell in cells if is_headed else ():
                 is_pool = "station" in heading.senses and re.match(r"\d+ ?[/+,] ?\d", cell.text)

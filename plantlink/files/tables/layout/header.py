@@ -110,6 +110,9 @@ def _header(sheet: Sheet, anchor: int, floor: int) -> Header:
             units |= {c: _minutes(text) if is_sure else text for c, text in found.items()}
             row = {column: cell for column, cell in row.items() if column not in found}
         _put_on_top(texts, row)
+    for column, text in texts.items():
+        if "upper" in words(texts.get(column + 1, "")):  # then "Lower" is no time to lower
+            texts[column] = re.sub(r"(?i)^lower\b(?! limit)", "Lower limit", text, flags=re.M)
     at = anchor
     while anchor - at < 4 and texts and (above := _next(sheet, at, -1)) > floor:
         row, is_whole = _groups_in(sheet.rows[above], texts, adjacent=above == at - 1)
@@ -166,7 +169,9 @@ def _groups_in(row: Row, below: dict[int, str], *, adjacent: bool) -> tuple[Row,
 
 def _role(text: str) -> str:
     key = read_heading(text).key
-    return key if key in (*SOAK, *HANDLING) else "".join(meanings(text) & {"from", "to"})
+    if key in NO_KEYS:
+        return "".join(meanings(text) & {"from", "to"})
+    return key if key in (*SOAK, *HANDLING) else ""
 
 
 def _put_on_top(texts: dict[int, str], row: Row) -> Row:
@@ -218,4 +223,4 @@ def _read(text: str) -> Heading:
 
 
 def _minutes(text: str) -> str:
-    return re.sub(r"(?i)(?<![a-z])min(?![a-z])\.?", "minutes", text)
+    return re.sub(r"(?i)(?<![a-z])min(?![a-z])\.?|^['\u2032]$", "minutes", text)

@@ -5,6 +5,7 @@ Any other cell that looks like a time, a limit or a hoist's figure stops the rea
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from plantlink.errors import Fault, InputError
@@ -20,10 +21,11 @@ from plantlink.files.tables.language.labels import (
 )
 from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.times import unit_shown
-from plantlink.files.tables.language.vocabulary import meanings, rate_in
+from plantlink.files.tables.language.vocabulary import NUMERAL, folded, meanings, rate_in
 
 _FIGURE = re.compile(
-    r"((?:[^\d:=(]|\([^)]*\))+?) ?(?:[:=\uff1a ]|(?<![\0-\x7f])) ?(\d\S*(?: \S+){0,3})"
+    r"((?:[^\d:=(]|:(?= [^\W\d])|\([^)]*\))+?)"
+    r" ?(?:[:=\uff1a ]|(?<![\0-\x7f])) ?(\d\S*(?: \S+){0,3})"
 )
 
 
@@ -62,7 +64,7 @@ def read_margins(sheet: Sheet, rows: dict[int, Row]) -> list[Setting]:
             own = [label, *(beside or figures)]
             text = " ".join(f"{cell.text} {cell.unit}".strip() for cell in own)
             unit = unit_shown(label._replace(value=text)) or "".join(map(unit_shown, figures))
-            has_number = figures or re.search(r"\d", text)
+            has_number = figures or unit or re.search(rf"\d|{NUMERAL}$", folded(text))
             if has_number and could_change_a_time(text, unit, has_figure=bool(figures)):
                 option = sheet.option("ignore", number, 0 if beside else label.column)
                 fix = "give it a label such as Lift time or Speed"
@@ -81,6 +83,18 @@ def read_margins(sheet: Sheet, rows: dict[int, Row]) -> list[Setting]:
     return found
 
 
+def has_settings(sheet: Sheet) -> bool:
+    """Whether a sheet begins with a hoist's figure, or with the unit of all soak times."""
+    for row in islice(sheet.rows.values(), 20):
+        label, *beside = (part for cell in islice(row.values(), 5) for part in split_figures(cell))
+        senses = meanings(label.text)
+        if _is_figure_label(label.text) and any(map(looks_numeric, beside)):
+            return True
+        if senses & {"all", "soak"} and "other" not in senses and stated_units(label.text):
+            return True
+    return False
+
+
 def _is_figure_label(text: str) -> bool:
     return setting_key(text) not in ("", *NAMES)
 
@@ -88,7 +102,7 @@ def _is_figure_label(text: str) -> bool:
 def split_figures(cell: Cell) -> list[Cell]:
     """ "Lift 8 s, lower 6 s" as four cells."""
     parts: list[str] = []
-    texts = re.split(r" ?(?:[;|\uff0c\uff1b]|,(?= \D)) ?", cell.text[:300])
+    texts = re.split(r" ?(?:[;|\uff0c\uff1b]|,(?= \D)|(?<= )/(?= \D{4})) ?", cell.text[:300])
     for text in texts:
         pair = [*filter(None, found.groups())] if (found := _FIGURE.fullmatch(text)) else [""]
         parts += pair if _is_figure_label(pair[0]) else [text]

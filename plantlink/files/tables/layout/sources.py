@@ -13,6 +13,7 @@ from plantlink.files.tables.cells.sheet import Sheet, letters
 from plantlink.files.tables.cells.xlsx import Workbook
 from plantlink.files.tables.language.vocabulary import MEANINGS, meanings, words
 from plantlink.files.tables.layout.header import find_headers
+from plantlink.files.tables.layout.margins import has_settings
 from plantlink.files.tables.travel import is_travel
 
 Sources = dict[str, list[Sheet]]  # by kind
@@ -93,7 +94,8 @@ def _assign(titles: list[str], needed: str, load: Callable[[str], Sheet]) -> dic
         headers = find_headers(sheet, "") if sheet.rows else []
         if "other" in meanings(title):  # "Zinc 8 µm" is a recipe, and "Chemistry" is none
             headers = [header for header in headers if header.says_time]
-        return min((h.kind for h in headers if h.kind), default="travel" * is_travel(sheet))
+        other = "travel" if is_travel(sheet) else "settings" if has_settings(sheet) else ""
+        return min((header.kind for header in headers if header.kind), default=other)
 
     named = {kind: [title for title in titles if _kind_by_title(title) == kind] for kind in _TITLES}
     known = (*named["route"], *named["travel"], HELP_SHEET)
@@ -111,7 +113,8 @@ def _assign(titles: list[str], needed: str, load: Callable[[str], Sheet]) -> dic
         named[kind] += [title for title in untitled if "robot" not in meanings(title)]
     named["stations"] = [t for t in named["stations"] if t not in named["route"]]
     taken = {*named["route"], *named["stations"], *named["travel"]}
-    named["settings"] = [title for title in named["settings"] if title not in taken]
+    settings = named["settings"] + [title for title in others if content(title) == "settings"]
+    named["settings"] = [title for title in dict.fromkeys(settings) if title not in taken]
     if not named[needed]:
         cause = f"no visible sheet holds the {needed}: name it {needed.title()} ({_quoted(titles)})"
         raise InputError(*unreadable or [Fault("", cause)])

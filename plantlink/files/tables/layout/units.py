@@ -68,6 +68,8 @@ def _with_doubts(table: Table, key: str, other: int) -> Heading:
         doubt = f"but the heading of column {letters(other)} names one"  # a lift of 8 is seconds
     elif key in SOAK and not heading.timed and names_more:
         doubt = "and the heading does not say that it is a time"
+    elif key in SOAK and names_more and _all_below(30, table, key):
+        doubt = "and a word of the heading may be one"
     elif key == "min" and not (most or heading.timed) and _all_below(30, table, key):
         doubt = MINUTES_OR_MINIMUM
     elif key in SOAK and table.columns.keys().isdisjoint(("min", "max")):
