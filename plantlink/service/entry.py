@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Self
 
 from plantlink.model import Line, MoveTable, Schedule
-from plantlink.model.changes import line_changes
 from plantlink.model.document import Value
 from plantlink.model.verdict import Changeover, Verdict, Violation
 from plantlink.opcua import Intent, LineReading
+from plantlink.service.line_changes import line_changes
 from plantlink.service.shift import Shift, ShiftChange
 from plantlink.service.states import Event, Result, State
 

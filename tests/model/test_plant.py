@@ -4,7 +4,7 @@ import pytest
 
 from plantlink.errors import InputError
 from plantlink.model import Line, Schedule
-from plantlink.model.changes import line_changes
+from plantlink.service.line_changes import line_changes
 
 ROBOTS = [
     {"name": "H1", "speed": 2, "rail": "A"},

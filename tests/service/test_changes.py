@@ -3,7 +3,7 @@ import random
 import pytest
 
 from plantlink.model import Line
-from plantlink.model.changes import line_changes
+from plantlink.service.line_changes import line_changes
 from tests.lines import load, random_line
 
 

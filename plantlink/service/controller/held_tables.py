@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from plantlink.errors import InputError
 from plantlink.model import Line, MoveTable
-from plantlink.model.changes import line_changes
 from plantlink.model.verdict import Changeover, Violation
 from plantlink.opcua import HeldTable, LineReading, Phase, Status
 from plantlink.service.controller.fates import Fates
@@ -14,6 +13,7 @@ from plantlink.service.controller.forecast import foretell
 from plantlink.service.controller.outside_schedules import schedule_of
 from plantlink.service.entry import Basis, Held, Plan
 from plantlink.service.journal.recorder import Job
+from plantlink.service.line_changes import line_changes
 from plantlink.service.shift import Shift
 from plantlink.validation import changeover, check_table
 

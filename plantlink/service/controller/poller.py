@@ -9,13 +9,13 @@ from datetime import UTC, datetime
 import structlog
 
 from plantlink.errors import ControllerError, PlantlinkError
-from plantlink.model.changes import line_changes
 from plantlink.opcua import ConnectionLostError, LineReading, Status, TagError
 from plantlink.opcua.controller import Controller, check_settings, connect, retry_delays
 from plantlink.service.config import Config
 from plantlink.service.controller.fates import Fates
 from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.faults import UnforeseenError
+from plantlink.service.line_changes import line_changes
 
 log = structlog.get_logger()
 

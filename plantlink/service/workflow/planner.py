@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, TypeVar
 from plantlink import study
 from plantlink.errors import InputError
 from plantlink.model import Line, Schedule
-from plantlink.model.changes import line_changes
 from plantlink.model.duration import format_seconds
 from plantlink.model.verdict import Verdict
 from plantlink.opcua import UnsupportedTableError
@@ -22,6 +21,7 @@ from plantlink.service.entry import Held, Order, Plan
 from plantlink.service.faults import sentence
 from plantlink.service.host.compiling import compile_solver, load_solver
 from plantlink.service.journal.recorder import Job, Recorder
+from plantlink.service.line_changes import line_changes
 from plantlink.service.states import Event
 from plantlink.service.workflow.allowance import allowance
 from plantlink.service.workflow.needless import already_held, not_worthwhile
