@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from plantlink.cli import build_app
 from plantlink.errors import InputError
-from plantlink.service import Order, Result, Shift, ShiftChange, State
+from plantlink.service import Order, RefusedError, Result, Shift, ShiftChange, State
 from plantlink.service.controller.outside_schedules import named, schedule_of
 from plantlink.validation import move_table
 from plantlink_simulator.plc import PROFILES
@@ -89,6 +89,21 @@ async def test_a_tank_stays_out_of_service_through_a_restart_until_it_is_put_bac
         assert document["cycle_time"] == first.plan.schedule.cycle_time
         plc.advance(15 * job.entry.cycle_ms)
         assert plc.snapshot().scrapped == 0
+
+
+async def test_a_line_that_is_still_filling_changes_over_where_a_full_one_runs_out(tmp_path):
+    async with serve(ZINC, time_scale=0) as plc, service_for(plc, tmp_path) as service:
+        first = await approved(service, await planned(service))
+        plc.advance(first.entry.cycle_ms // 2)
+        job = await planned(service, asking(take_out=(TANK,)))
+        assert (job.plan.changeover.runs_out, job.plan.loads) == (False, 1)
+        plc.advance(10 * first.entry.cycle_ms)
+        with pytest.raises(RefusedError, match="worked out again"):
+            await service.approve(job.entry.id, ANNA)
+        await until(lambda: job.state is State.PROPOSED)
+        assert job.plan.loads is None
+        await run_on(service, plc, job, 15)
+        rig.assert_truthful(plc, tmp_path)
 
 
 async def test_a_tank_that_the_plc_takes_out_is_an_alarm_and_is_left_at_once(tmp_path):
