@@ -87,6 +87,7 @@ class Event(StrEnum):
     UNSUPPORTED = auto()
     BAD_REQUEST = auto()
     BAD_TAG = auto()
+    RECOUNTED = auto()
 
 
 PLANNING = frozenset({State.READING, State.SOLVING, State.SIMULATING})
@@ -139,6 +140,7 @@ TRANSITIONS: dict[State, Transitions] = {
     State.PROPOSED: {
         Event.APPROVED: (State.APPROVED, Result.NONE),
         Event.REWORKED: (State.SIMULATING, Result.NONE),  # against another active table
+        Event.RECOUNTED: (State.PROPOSED, Result.NONE),  # the parts that cannot be saved
         **_ends(Event.REJECTED),
         **_BEFORE_APPROVAL,
     },

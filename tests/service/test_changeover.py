@@ -72,6 +72,20 @@ async def test_a_proposal_counts_only_the_parts_that_are_in_the_line(released_pl
         assert plc.snapshot().scrapped == 2
 
 
+async def test_a_proposal_that_waits_counts_the_parts_again_when_a_cycle_starts(plc, tmp_path):
+    async with service_for(plc, tmp_path) as service:
+        await fill(service, plc)
+        plc.advance(CYCLE_MS - 1000)
+        plc.edit_window(*SLOWER)
+        job = await planned(service)
+        assert job.plan.changeover.parts_at_risk == 0
+        plc.advance(2000)  # so the change is a whole cycle later
+        await until(lambda: job.plan.changeover.parts_at_risk)
+        assert (job.state, service.journal.plan(job.entry.id)) == (State.PROPOSED, job.plan)
+        await rig.run_out(plc, await approved(service, job))
+        assert plc.snapshot().scrapped == job.plan.changeover.parts_at_risk
+
+
 async def test_the_countdown_of_a_line_that_runs_out(plc, tmp_path):
     plc.memory["handshake.features"] &= ~2
     async with service_for(plc, tmp_path) as service:

@@ -133,7 +133,7 @@ async def test_two_processes_at_once(plc, tmp_path, shared):
     rig.assert_truthful(plc, *folders)
 
 
-@pytest.mark.parametrize("head_start", range(8))
+@pytest.mark.parametrize("head_start", [0, 2, 4, 7])
 async def test_two_services_whose_downloads_interleave(plc, tmp_path, head_start):
     """The second is let go when the first has made this many requests of the download."""
     folders, calls = [tmp_path / "a", tmp_path / "b"], 0

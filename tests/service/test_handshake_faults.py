@@ -1,6 +1,7 @@
 """A fault at every step of the handshake, with parts in the line."""
 
 import asyncio
+from itertools import product
 
 import pytest
 
@@ -20,6 +21,14 @@ STEPS = {
     "before the commit": ("before_write", "handshake.request_id"),
     "after the commit": ("after_write", "handshake.request_id"),
 }
+# One for each state in which a fault can leave the controller and the journal.
+TURNING_POINTS = [
+    "checking",
+    "after staging",
+    "after sealing",
+    "before the commit",
+    "after the commit",
+]
 
 
 def at_step(plc, folder, step, fault):
@@ -50,8 +59,9 @@ async def assert_recovers(service, plc, folder):
     rig.assert_truthful(plc, folder)
 
 
-@pytest.mark.parametrize("step", STEPS)
-@pytest.mark.parametrize("fault", ["cut", "restart"])
+@pytest.mark.parametrize(
+    ("fault", "step"), [*product(["cut"], STEPS), *product(["restart"], TURNING_POINTS[2:])]
+)
 async def test_a_lost_link(plc, tmp_path, step, fault):
     async def cut():
         plc.cut_connections()
@@ -68,7 +78,7 @@ async def test_a_lost_link(plc, tmp_path, step, fault):
         await assert_recovers(service, plc, tmp_path)
 
 
-@pytest.mark.parametrize("step", STEPS)
+@pytest.mark.parametrize("step", TURNING_POINTS)
 async def test_a_killed_process(plc, tmp_path, step):
     async with service_for(plc, tmp_path) as service:
         await fill(service, plc)

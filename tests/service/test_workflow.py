@@ -14,7 +14,10 @@ def ways_into(target):
 def test_nothing_is_downloaded_unless_it_was_simulated_and_then_approved():
     assert ways_into(State.DOWNLOADING) == {(State.APPROVED, Event.INTENT)}
     assert ways_into(State.APPROVED) == {(State.PROPOSED, Event.APPROVED)}
-    assert ways_into(State.PROPOSED) == {(State.SIMULATING, Event.PROPOSED)}
+    assert ways_into(State.PROPOSED) == {
+        (State.SIMULATING, Event.PROPOSED),
+        (State.PROPOSED, Event.RECOUNTED),
+    }
 
 
 def test_a_fault_never_ends_a_download():

@@ -3,25 +3,17 @@
 import asyncio
 
 import pytest
-import pytest_asyncio
 from playwright.async_api import expect
 
 from plantlink.service import PageSettings
 from plantlink.web import open_page
 from tests.plc import table_writes, until
 from tests.report.hostile import HOSTILE, NAMES
-from tests.service.rig import best, fill, given, planned, slow
-from tests.web.browser import open_browser, open_panel
+from tests.service.rig import fill, given, planned, slow
+from tests.web.browser import open_panel
 from tests.web.rig import open_site
 
 pytestmark = pytest.mark.asyncio(loop_scope="module")
-
-
-@pytest_asyncio.fixture(scope="module", loop_scope="module")
-async def browser():
-    async with open_browser() as browser:
-        best()  # solved before any PLC starts, since that blocks the loop which they share
-        yield browser
 
 
 def decisions(site):

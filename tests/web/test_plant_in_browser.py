@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.async_api import expect
 
 from plantlink.model import Line
@@ -9,8 +10,8 @@ from plantlink.service import State
 from plantlink.web.page.floor_plan import FloorPlan
 from tests.lines import example_schedule, load
 from tests.plc import until
-from tests.service.rig import best, install, polled
-from tests.web.browser import open_browser, open_panel
+from tests.service.rig import install, polled
+from tests.web.browser import open_panel
 from tests.web.rig import SCREENS, open_site
 from tests.web.test_shift import TWO_RECIPES
 
@@ -33,11 +34,10 @@ async def fits_every_screen(panel, path):
     assert not JARGON.findall(await panel.page.locator("#screen").inner_text()), path
 
 
-async def test_four_robots_on_every_screen(tmp_path):
-    best()
+@pytest.mark.asyncio(loop_scope="module")
+async def test_four_robots_on_every_screen(browser, tmp_path):
     line, schedule = load("loop-30x4"), example_schedule("loop-30x4")
     async with (
-        open_browser() as browser,
         open_site(tmp_path, line, serving=True, time_limit=0.5) as site,
         open_panel(browser, site, "anna") as panel,
     ):
@@ -74,10 +74,9 @@ async def test_four_robots_on_every_screen(tmp_path):
         await panel.sees("Schedule 2: Withdrawn before it started")
 
 
-async def test_the_shift_screen_changes_tanks_mix_and_takt(tmp_path):
-    best()
+@pytest.mark.asyncio(loop_scope="module")
+async def test_the_shift_screen_changes_tanks_mix_and_takt(browser, tmp_path):
     async with (
-        open_browser() as browser,
         open_site(tmp_path, TWO_RECIPES) as site,
         open_panel(browser, site, "anna") as panel,
     ):

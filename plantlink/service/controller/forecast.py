@@ -52,6 +52,12 @@ def loads_back(status: Status) -> int | None:
     return max((slot - load.slot for load in loads), default=0)
 
 
+def is_fuller(status: Status, loads: int | None) -> bool:
+    """Than with so many `loads_back`, or it may be. None stands for a full line."""
+    now = loads_back(status)
+    return loads is not None and (now is None or now > loads)
+
+
 def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) -> Changeover:
     """A change to this table, asked for now. What the controller does not tell is at its worst."""
     if not (active and (old := active.table)):

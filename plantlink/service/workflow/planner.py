@@ -13,8 +13,9 @@ from plantlink.errors import InputError
 from plantlink.model import Line, Schedule
 from plantlink.model.duration import format_seconds
 from plantlink.model.verdict import Verdict
-from plantlink.opcua import UnsupportedTableError
+from plantlink.opcua import Status, UnsupportedTableError
 from plantlink.service.config import WorkflowSettings
+from plantlink.service.controller.forecast import foretell
 from plantlink.service.controller.outside_schedules import named
 from plantlink.service.controller.poller import Poller
 from plantlink.service.entry import Held, Order, Plan
@@ -131,6 +132,18 @@ class Planner:
         else:
             job.table = table
             await self._recorder.commit(job, Event.PROPOSED, table.verdict.summary, plan=plan)
+
+    async def recount(self, job: Job, status: Status) -> None:
+        """While a proposal waits, a table that does not fit goes on spoiling parts."""
+        plan, active = job.plan, self._tables.active
+        if not (plan and plan.table and plan.changeover and active) or active.fits:
+            return
+        now = await asyncio.to_thread(foretell, plan.line, plan.table, active, status)
+        if job.plan is plan and now.parts_at_risk != plan.changeover.parts_at_risk:
+            now = now.model_copy(update={"resumes_ms": plan.changeover.resumes_ms})
+            message = f"Parts that cannot be saved by now: {now.parts_at_risk}."
+            plan = plan.replace(changeover=now)
+            await self._recorder.note(job, Event.RECOUNTED, message, plan=plan)
 
     async def explain(self, plan: Plan) -> study.Explanation:
         limit = self._settings.time_limit

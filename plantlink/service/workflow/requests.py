@@ -11,7 +11,7 @@ from plantlink.errors import PlantlinkError
 from plantlink.opcua import Fate, StoppedError
 from plantlink.service.config import Config
 from plantlink.service.controller.fates import Fates
-from plantlink.service.controller.forecast import foretell, loads_back
+from plantlink.service.controller.forecast import is_fuller
 from plantlink.service.controller.poller import Poller
 from plantlink.service.entry import Order, Plan
 from plantlink.service.faults import JournalError, RefusedError, refusal_for, sentence
@@ -51,6 +51,7 @@ class Requests:
         self._explaining: asyncio.Task[None] | None = None
         self._delivery: asyncio.Task[None] | None = None
         self._explanation: Explanation | None = None
+        self._counted: object = None  # the proposal, and the cycle in which its parts were counted
 
     def job(self, entry_id: int) -> Job:
         """The entry as it stands now, also where the journal lags behind."""
@@ -178,17 +179,10 @@ class Requests:
         _, status = await self.poller.look()
         if not status.running:
             raise StoppedError(self.poller.problem)
+        self._counted = None
         await self._keep_current()
         await self._proposal(entry_id)
-        plan, message = job.plan, f"Approved by {who}."
-        active = self.tables.active
-        if plan and plan.table and plan.changeover and active and not active.fits:
-            now = await asyncio.to_thread(foretell, plan.line, plan.table, active, status)
-            resumes = {"resumes_ms": plan.changeover.resumes_ms}
-            if now.parts_at_risk != plan.changeover.parts_at_risk:  # the line has moved on
-                message += f" Parts that cannot be saved by now: {now.parts_at_risk}."
-            plan = plan.replace(changeover=now.model_copy(update=resumes))
-        await self.recorder.commit(job, Event.APPROVED, message, who, plan)
+        await self.recorder.commit(job, Event.APPROVED, f"Approved by {who}.", who)
         self._delivery = self._start(job, deliver(job, self.recorder, self.poller))
 
     async def _withdraw(self, entry_id: int, who: str) -> int:
@@ -237,21 +231,21 @@ class Requests:
 
     async def _keep_current(self) -> None:
         """Nobody is to wait for a request whose line has changed, or approve old figures."""
-        job, reading = self.latest, self.poller.reading
-        if not (job and job.state in UNDECIDED and job.plan and reading):
+        job, reading, status = self.latest, self.poller.reading, self.poller.status
+        if not (job and job.state in UNDECIDED and (plan := job.plan) and reading and status):
             return
-        if changes := job.plan.changes_in(reading):
+        if changes := plan.changes_in(reading):
             _cancel(self._planning, self._explaining)
             await self.recorder.note(job, Event.STALE, changes)
-        elif job.state is State.PROPOSED and self._is_overtaken(job.plan):
+        elif job.state is not State.PROPOSED:
+            return
+        elif plan.basis != self.tables.basis or is_fuller(status, plan.loads):
             _cancel(self._explaining)
             await self.recorder.note(job, Event.REWORKED, _REWORKED)
             self._planning = self._start(job, self._plan(job, self._planner.simulate))
-
-    def _is_overtaken(self, plan: Plan) -> bool:
-        loads = loads_back(self.poller.status) if self.poller.status else None
-        fuller = plan.loads is not None and (loads is None or loads > plan.loads)
-        return fuller or plan.basis != self.tables.basis
+        elif self._counted != (cycle := (job, status.progress and status.progress.next_slot)):
+            self._counted = cycle
+            await self._planner.recount(job, status)
 
 
 def _cancel(*tasks: asyncio.Task[None] | None) -> None:

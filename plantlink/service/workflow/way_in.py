@@ -14,6 +14,9 @@ from plantlink.study.changeover import plan_change
 from plantlink.validation import ValidatedTable
 
 _SECONDS_PER_MOVE = 0.03  # to look for a smaller loss, while the proposal waits
+_TAKT_FIRST = (
+    " It may cost less to set a takt of {} first, and take the tank out once the pool has room."
+)
 
 
 class WayIn(NamedTuple):
@@ -58,14 +61,17 @@ def way_in(
         loads = loads_back(status)
         if loads is not None and loads + parts <= parts * max(r.lag for r in active.table.rows):
             change = planned(loads=loads + parts)
-    if (plan := change.plan) is None:
-        return by_running_out(f"The line has to run out. {sentence(change.reason)}")
-    if active.fits and (spoiled := change.changeover.parts_at_risk):  # a pool has lost a tank
-        return by_running_out(
-            f"The line runs out with the tanks that it uses now, which spoils no part. "
-            f"To change at once would spoil {spoiled}. It may cost less to set a takt of "
-            f"{seconds(table.table.cycle_ms)} first, and take the tank out once the pool has room."
+    plan, spoiled = change.plan, change.changeover.parts_at_risk
+    if plan is None or (active.fits and spoiled):
+        why = (
+            "The line runs out with the tanks that it uses now, which spoils no part. "
+            f"To change at once would spoil {spoiled}."
+            if plan
+            else f"The line has to run out. {sentence(change.reason)}"
         )
+        if active.fits and set(table.table.unavailable) - set(active.table.unavailable):
+            why += _TAKT_FIRST.format(seconds(table.table.cycle_ms))
+        return by_running_out(why)
     found = foretell(line, change.validated.table, active, status)
     found = found.model_copy(update={"resumes_ms": plan.resumes_ms})
     counts = (
