@@ -116,9 +116,7 @@ class Project:
     """
 
     def __init__(self, text):
-        self.variables = {"globals": {}}  # by structure or unit, then by name
-        self.results = {}  # each function's type
-        self.written = defaultdict(set)  # by program, the global variables that it may write
+        self.variables, self.results, self.written, code = _translated(text)
         self._space = {
             "beyond": _beyond,
             "single": _single,
@@ -127,16 +125,7 @@ class Project:
             "fmod": math.fmod,
             "work": [0],
         }
-        bodies = [self._declare(unit) for unit in parse(text)]
-        code = [
-            line
-            for name in self.variables
-            if name not in self.results
-            for line in self._class(name)
-        ]
-        for name, body in filter(None, bodies):
-            code += _Body(self, name).translate(body)
-        exec(_compiled("\n".join(code)), self._space)
+        exec(code, self._space)
         self.globals = self._space["G"] = self.new("globals")
 
     def new(self, name):
@@ -155,6 +144,18 @@ class Project:
         for name, variable in self.variables["globals"].items():
             if variable.section != "retain":
                 setattr(self.globals, name, getattr(fresh, name))
+
+
+class _Translation:
+    def __init__(self, text):
+        self.variables = {"globals": {}}  # by structure or unit, then by name
+        self.results = {}  # each function's type
+        self.written = defaultdict(set)  # by program, the global variables that it may write
+        bodies = [self._declare(unit) for unit in parse(text)]
+        classes = (name for name in self.variables if name not in self.results)
+        self.code = [line for name in classes for line in self._class(name)]
+        for name, body in filter(None, bodies):
+            self.code += _Body(self, name).translate(body)
 
     def _declare(self, tree):
         if tree.data == "global_var_declarations":
@@ -220,8 +221,10 @@ class Project:
 
 
 @functools.cache
-def _compiled(code):
-    return compile(code, "<Structured Text>", "exec")
+def _translated(text):
+    done = _Translation(text)
+    code = compile("\n".join(done.code), "<Structured Text>", "exec")
+    return done.variables, done.results, done.written, code
 
 
 def assignment(target, value, kind):

@@ -11,7 +11,7 @@ from plantlink.kit import make_kit
 from plantlink.model import Line
 from plantlink.opcua.transport import conversion
 from plantlink_simulator.plc.memory import new_memory
-from tests.commands import plantlink
+from tests.cli.in_process import run
 from tests.kit.controllers import KitPlc
 from tests.kit.interpreter import Project
 from tests.kit.tables import filling_ms, line_and_table, odd_plant
@@ -169,8 +169,8 @@ def test_what_a_plc_cannot_hold_is_refused(change, rows, message):
 def test_the_command_replaces_no_file_unasked(tmp_path):
     (tmp_path / "tags.toml").write_text("mine")
     command = "plc-kit", line_path("zinc"), "--for", "iec", "-o", tmp_path
-    refused = plantlink(*command)
-    assert refused.returncode == 2 and "has tags.toml already" in " ".join(refused.stderr.split())
+    status, _, errors = run(*command)
+    assert status == 2 and "has tags.toml already" in " ".join(errors.split())
     assert [path.name for path in tmp_path.iterdir()] == ["tags.toml"]
-    assert plantlink(*command, "--force", "--rows", 99).returncode == 0
+    assert run(*command, "--force", "--rows", 99)[0] == 0
     assert "ARRAY[1..99]" in (tmp_path / "plantlink.st").read_text()

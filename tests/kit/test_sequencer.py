@@ -55,7 +55,8 @@ def full(name, **options):
 
 def a_shift(plc, table):
     started(plc, table)
-    fills = WHOLE or len(table.rows) * filling_ms(table) <= 200 * table.cycle_ms
+    most_moves = 200 if table.legs or table.parts > 1 else 60  # lines with one robot differ little
+    fills = WHOLE or len(table.rows) * filling_ms(table) <= most_moves * table.cycle_ms
     plc.run((filling_ms(table) if fills else 0) + table.cycle_ms // 30 * 10)
     assert plc["live.scrapped"] == 0 and (plc["live.finished"] or not fills)
     yield "full"

@@ -1,6 +1,5 @@
 """The commands of the tutorial, as they stand there, lead to a running line."""
 
-import os
 import shlex
 import shutil
 from contextlib import AsyncExitStack
@@ -18,15 +17,15 @@ COMMANDS = [
 
 
 async def test_from_a_workbook_to_a_running_line(tmp_path):
-    folder, environment, shown = tmp_path, dict(os.environ), {}
+    folder, variables, shown = tmp_path, {}, {}
     async with AsyncExitStack() as running:
         for program, *words in COMMANDS:
-            options = {"cwd": folder, "env": environment}
+            options = {"folder": folder, "variables": variables}
             match program, *words:
                 case "cd", name:
                     folder /= name
                 case "export", setting:
-                    environment.update([setting.split("=")])
+                    variables.update([setting.split("=")])
                 case "cp", source, target:
                     shutil.copy(folder / source, folder / target)
                 case "python", "-c", code:

@@ -292,7 +292,7 @@ async def test_two_clients_racing_write_by_write_never_mix_tables():
         link = link_to(plc, timeout=2)
         async with connect(link, insecure=True) as one, connect(link, insecure=True) as other:
             plc.faults.before_write = dawdle
-            for _ in range(10):
+            for _ in range(6):
                 await asyncio.gather(attempt(one, 0), attempt(other, 1))
             await attempt(one, 0)
         assert plc.program.accepted

@@ -1,6 +1,5 @@
 """The probe finds the tags, marks what it cannot know, and its map carries a download."""
 
-import asyncio
 import json
 import tomllib
 from dataclasses import replace
@@ -16,14 +15,13 @@ from plantlink.opcua.probe.draft import draft_map
 from plantlink_simulator.plc import PROFILES, Profile
 from plantlink_simulator.plc.address_space import add_folder, add_variable, standard
 from plantlink_simulator.plc.memory import DECLARATIONS
-from tests.commands import plantlink
 from tests.lines import load
 from tests.opcua.tables import download
 from tests.plc import link_to, serve
+from tests.service.rig import run
 
 ZINC = load("zinc")
-HALVES = ("robots-only", "line-only")
-SHAPES = {make: profile for make, profile in PROFILES.items() if make not in HALVES} | {
+SHAPES = {make: PROFILES[make] for make in ("default", "released", "siemens", "codesys")} | {
     "numbered": Profile(node=None, first_element=0, rows_per_move=0),
     "elements": Profile(first_element=1, matrix="elements", rows_per_move=0),
 }
@@ -132,10 +130,10 @@ async def test_the_command_writes_the_map_that_the_configuration_names_once(tmp_
     async with serve(ZINC, profile=PROFILES["siemens"]) as plc:
         config.write_text(f'tags = "tags.toml"\n[controller]\nendpoint = "{plc.url}"\ntimeout = 15')
         words = "probe", "--config", config, "--insecure", "--write-map", tags, "--json"
-        done = await asyncio.to_thread(plantlink, *words, "--time-unit", "s")
+        done = await run(*words, "--time-unit", "s")
         assert (done.returncode, json.loads(done.stdout)["complete"]) == (0, True)
         written = tags.read_text()
         assert tomllib.loads(written)["line"]["min_dwell"]["unit"] == "s"
         assert tomllib.loads(written)["line"]["lift"]["unit"] == "ms"
-        done = await asyncio.to_thread(plantlink, *words)
+        done = await run(*words)
     assert (done.returncode, tags.read_text()) == (2, written)

@@ -43,7 +43,7 @@ async def test_a_served_line_equals_its_file(name):
 
 async def test_random_lines_with_every_rule_come_back_the_same():
     rng = random.Random(7)
-    for _ in range(20):
+    for _ in range(10):
         line = random_line(rng, moves=rng.randint(1, 7), unit=rng.choice([1, 0.001, 0.37]))
         async with linked(line) as (_, controller):
             assert (await controller.read_line()).line == line

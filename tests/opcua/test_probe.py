@@ -3,6 +3,7 @@
 import asyncio
 import json
 import math
+from dataclasses import replace
 
 from plantlink.opcua import Endpoint, Link
 from plantlink.opcua.abilities import Abilities
@@ -17,7 +18,8 @@ ZINC = load("zinc")
 
 
 async def test_a_sound_controller_is_described_in_full(pki):
-    async with serve(ZINC, profile=PROFILES["codesys"], demands=pki.demands) as plc:
+    profile = replace(PROFILES["codesys"], room=16, rows_per_move=2)
+    async with serve(ZINC, profile=profile, demands=pki.demands) as plc:
         findings = await probe(link_to(plc, vendor_map("codesys"), **pki.settings))
         assert (plc.traffic.writes, plc.sessions) == ({}, 0)
     document = json.loads(json.dumps(findings.to_document()))

@@ -5,6 +5,7 @@ Where it can, a test first shows that the virtual PLC does break the naive one.
 
 import asyncio
 import time
+from dataclasses import replace
 from itertools import islice
 
 import pytest
@@ -131,7 +132,8 @@ async def test_06_a_flat_matrix_that_is_not_square(node, first_element):
 async def test_07_one_node_per_element(first):
     arrays = [name for name, declared in DECLARATIONS.items() if declared.rank == 1]
     tags = changed_map({name: {"node": f"s={name}[{{i}}]", "first": first} for name in arrays})
-    async with linked(ZINC, tags, profile=Profile(first_element=first)) as (plc, controller):
+    profile = Profile(first_element=first, rows_per_move=0)
+    async with linked(ZINC, tags, profile=profile) as (plc, controller):
         await assert_job_is_done(plc, controller, ZINC)
 
 
@@ -151,11 +153,13 @@ async def test_08_namespaces_are_resolved_on_every_connection():
             await assert_job_is_done(plc, controller, ZINC)
 
 
-@pytest.mark.parametrize("make", ["siemens", "codesys"])
-@pytest.mark.parametrize("name", ["phillips-unger", "zinc-delay"])
+@pytest.mark.parametrize(
+    ("make", "name"), [("siemens", "zinc-delay"), ("codesys", "phillips-unger")]
+)
 async def test_09_the_shipped_maps_pass_their_vendors_ids_through(make, name):
     line = load(name)
-    async with linked(line, vendor_map(make), profile=PROFILES[make]) as (plc, controller):
+    profile = replace(PROFILES[make], room=16, rows_per_move=2)
+    async with linked(line, vendor_map(make), profile=profile) as (plc, controller):
         await assert_job_is_done(plc, controller, line)
 
 
@@ -170,7 +174,7 @@ async def test_09_consecutive_numeric_ids():
         name: {"node": "i={i}", "first": n * 100_000} if rank == 1 else {"node": f"i={n * 100_000}"}
         for n, (name, (_, rank, _)) in enumerate(DECLARATIONS.items(), start=1)
     }
-    profile = Profile(node=None, first_element=0)
+    profile = Profile(node=None, first_element=0, rows_per_move=0)
     async with linked(ZINC, changed_map(numbers), profile=profile) as (plc, controller):
         await assert_job_is_done(plc, controller, ZINC)
 

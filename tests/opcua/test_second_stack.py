@@ -14,9 +14,9 @@ from plantlink.opcua import ConnectionLostError, Link
 from plantlink.opcua.controller import connect
 from plantlink.opcua.probe.check import probe
 from plantlink.opcua.probe.draft import draft_map
-from tests.commands import plantlink
 from tests.lines import line_path, load
 from tests.opcua.tables import download
+from tests.service.rig import run
 
 NODE_PLC = Path(__file__).parents[1] / "node_plc"
 LINE = load("phillips-unger")
@@ -78,7 +78,7 @@ async def test_the_whole_job_on_node_opcua(node_plc, pki, tmp_path, monkeypatch)
     files = {"tags": NODE_PLC / "tags.toml", "line_file": line_path("phillips-unger")}
     settings = json.loads(json.dumps(files | {"controller": node_plc}, default=str))
     (tmp_path / "plantlink.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
-    done = plantlink("reschedule", "--config", tmp_path / "plantlink.toml", "--yes", "--json")
+    done = await run("reschedule", "--config", tmp_path / "plantlink.toml", "--yes", "--json")
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["cycle_time"] == 521
     assert pki.password not in done.stdout + done.stderr

@@ -1,7 +1,5 @@
 """Values by tag, while the server changes under the session or answers badly."""
 
-import asyncio
-
 import pytest
 
 from plantlink.errors import ControllerError
@@ -12,10 +10,10 @@ from plantlink.opcua.transport.tag_io import TagIO
 from plantlink_simulator.plc import Profile
 from plantlink_simulator.plc.memory import DECLARATIONS
 from plantlink_simulator.plc.profiles import Type
-from tests.commands import plantlink
 from tests.lines import load
 from tests.opcua.tables import changed_map, download, linked
 from tests.plc import link_to, serve
+from tests.service.rig import run
 
 ZINC = load("zinc")
 NUMBERED = Profile(node=None)
@@ -170,7 +168,7 @@ async def test_a_request_from_the_command_line_through_all_of_it(tmp_path):
 
     async def reschedule():
         words = "reschedule", "--config", tmp_path / "plantlink.toml", "--insecure", "--yes"
-        return await asyncio.to_thread(plantlink, *words)
+        return await run(*words)
 
     (tmp_path / "tags.toml").write_text(changed_map(NUMBERS).to_toml())
     async with serve(ZINC, profile=NUMBERED, time_scale=0) as plc:

@@ -47,11 +47,12 @@ class Forked:
 
 
 @asynccontextmanager
-async def forked(arguments):
+async def forked(arguments, folder=None, variables=()):
     context, loop = multiprocessing.get_context("forkserver"), asyncio.get_running_loop()
     context.set_forkserver_preload(["__main__", "tests.service.loaded"])
     (stdin, typing), (out, stdout), (err, stderr) = (context.Pipe(duplex=False) for _ in range(3))
-    process = context.Process(target=_run, args=(arguments, stdin, stdout, stderr))
+    start = arguments, folder or os.curdir, variables, stdin, stdout, stderr
+    process = context.Process(target=_run, args=start)
     with stdin, stdout, stderr:
         await asyncio.to_thread(process.start)
     with ExitStack() as stack:
@@ -65,7 +66,9 @@ async def forked(arguments):
         yield Forked(process, keyboard, *readers)
 
 
-def _run(arguments, *pipes):
+def _run(arguments, folder, variables, *pipes):
+    os.chdir(folder)
+    os.environ.update(variables)
     for number, pipe in enumerate(pipes):
         os.dup2(pipe.fileno(), number)
         pipe.close()

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import re
 import sqlite3
 import subprocess
@@ -161,15 +162,16 @@ def flags(plc, folder):
 
 
 @asynccontextmanager
-async def process(*arguments, **options):
+async def process(*arguments, folder=None, variables=(), **options):
     """plantlink in a process of its own, which does not outlive the block.
 
     With `cwd` or `env` it is started as a user starts it. Otherwise it is forked, which is quicker.
     """
     words, pipes = list(map(str, arguments)), ["stdin", "stdout", "stderr"]
     if CAN_FORK and not options:
-        start = forked(words)
+        start = forked(words, folder, variables)
     else:
+        options = {"cwd": folder, "env": os.environ | dict(variables)} | options
         options |= dict.fromkeys(pipes, subprocess.PIPE)
         start = nullcontext(await asyncio.create_subprocess_exec(*PLANTLINK, *words, **options))
     async with start as child:

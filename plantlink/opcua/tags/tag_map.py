@@ -1,6 +1,7 @@
 """The tag map: which node holds each value, and whole maps after a vendor's way of naming."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -53,6 +54,7 @@ class TagMap(Value):
         return self
 
     @classmethod
+    @cache
     def default(cls) -> Self:
         """The map of the virtual PLC."""
         return cls.named(NAMINGS["default"])
