@@ -5,7 +5,7 @@ import random
 import pytest
 
 from plantlink.model import Line, Move, Schedule
-from plantlink.solver.legs import plan_legs
+from plantlink.solver.legs import Demand, Stint, Traffic, clear_the_way, demands_of, plan_legs
 from plantlink.validation import validate
 from tests import naive
 from tests.lines import example_schedule, load
@@ -96,3 +96,16 @@ def test_moves_that_meet_get_no_legs():
     line = rail_of({"A": 0, "B": 10, "C": 20}, "ABC")
     assert plan_legs(line, timed(line, 100, (0, "H1"), (13, "H2"))) is not None
     assert plan_legs(line, timed(line, 100, (0, "H1"), (12, "H2"))) is None
+
+
+@pytest.mark.parametrize(("left_ms", "clear"), [(-8000, True), (-14_000, False)])
+def test_a_robot_may_already_be_on_its_way_to_where_another_still_works(left_ms, clear):
+    """As at the start of a changeover. The claim from 10 to 4 ends at 7 s."""
+    line = rail_of({"A": 10, "B": 4}, ["A", "B"])
+    (rail,), (move,) = line.rails.values(), line.transfers
+    traffic = Traffic(rail)
+    coming = traffic.leg(Stint(-20_000, -20_000, (30, 30), (30, 30)), left_ms, (11, 11))
+    arrival = Demand(coming.free_ms, coming.free_ms, 1, coming.goal, False)
+    tracks = [Stint(0, 0, (10, 10), (10, 10)), coming]
+    planned = clear_the_way(traffic, tracks, [*demands_of(move, 0, 0, 1), arrival], 1)
+    assert bool(planned) == clear

@@ -6,6 +6,8 @@ import threading
 import pytest
 
 from plantlink.errors import InputError
+from plantlink.examples import EXAMPLES
+from plantlink.files import read_line
 from plantlink.model import Line, Transition
 from plantlink.solver import changeover as solver
 from plantlink.solver import solve
@@ -232,3 +234,18 @@ class TestRunningOut:
     def test_an_invalid_schedule_is_rejected_and_not_run_out_to(self):
         with pytest.raises(Rejected):
             changed(self.line, with_window(self.line, 1, min=90), schedule=solve(self.line))
+
+
+def test_a_full_pool_of_two_recipes_is_searched_to_the_end():
+    line = read_line(EXAMPLES / "lines" / "plant.toml")
+    change = changed(line, line.with_available("Zinc C", False), time_limit=0)
+    assert change.plan and change.plan.proved, change.reason
+
+
+def test_a_search_that_runs_out_of_time_runs_the_line_out_and_says_so(monkeypatch):
+    line = load("phillips-unger")
+    longer = with_window(line, 5, min=41, max=50)
+    assert changed(line, longer, time_limit=0).plan
+    monkeypatch.setattr("plantlink.solver.changeover.plan._PATIENCE", -1)
+    change = changed(line, longer, time_limit=0)
+    assert (change.plan, change.reason) == (None, "no changeover was found in time")

@@ -10,7 +10,7 @@ from plantlink.model.changeover import ChangeoverPlan, Spoiled
 from plantlink.solver.changeover.jobs import ORIGIN, RESUME, NoChangeoverError, Situation
 from plantlink.solver.changeover.problem import Problem
 from plantlink.solver.changeover.resuming import ever_sooner
-from plantlink.solver.changeover.saving import Saving
+from plantlink.solver.changeover.saving import Saving, may_save
 from plantlink.solver.changeover.search import Search, Solution
 from plantlink.solver.changeover.stays import arrival, settled
 from plantlink.solver.changeover.transition import carriers_taken, transition_of
@@ -70,13 +70,15 @@ def plan_changeover(
         return saving
 
     plans: list[ChangeoverPlan] = []
+    shared = any(rail.shared for rail in line.rails.values())
     cause = "no legs were found that keep the robots clear of each other"
     for room_ms in _ROOMS_MS:
         if not (saving := saved(room_ms, False)):
             cause = "the search was stopped" if stopped() else "no changeover was found in time"
             break
         proved, any_robot = not saving.search.gave_up, False
-        if saving.spoiled and any(rail.shared for rail in line.rails.values()):
+        lost = {stay.taking.load for stay in saving.spoiled}
+        if lost and shared and may_save(search(room_ms, True), lost):
             freer = saved(room_ms, True)
             proved = bool(freer and not freer.search.gave_up)
             if freer and _damage(freer) < _damage(saving):

@@ -1,6 +1,6 @@
 """Which windows the parts in the line get: the new ones, for as many parts as can have them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, combinations, islice
 
 import numpy as np
@@ -14,6 +14,17 @@ _EFFORT = 300  # dead ends in the search for one set of windows
 _MOST_SETS = 60  # of parts to give up, before they are given up one by one
 
 Wish = tuple[Stay, Window]
+
+
+def _edges(wishes: Iterable[Wish]) -> list[Edge]:
+    return [edge for stay, window in wishes for edge in stay.edges(window)]
+
+
+def may_save(search: Search, loads: Iterable[int]) -> bool:
+    """False if it needs no search to see that each of these loads misses a window."""
+    root, stays = search.narrowed(search.blank, search.problem.edges), search.problem.old_stays
+    wishes = ([(s, s.window) for s in stays if s.taking.load == load] for load in loads)
+    return bool(root and any(search.narrowed(root, _edges(own)) for own in wishes))
 
 
 class Saving:
@@ -30,6 +41,7 @@ class Saving:
             raise NoChangeoverError("the parts in the line block each other")
         self._state = state
         self._found: Solution | None = None
+        self._refused: list[set[Edge]] = []
         stays = problem.old_stays
         wishes = [(stay, stay.window) for stay in stays]
         if not self._grant(wishes):
@@ -55,7 +67,9 @@ class Saving:
             loads.setdefault(wish[0].taking.load, []).append(wish)
         if self._grant(wishes):
             return
-        hopeful = [load for load in loads if self._grant(loads[load], keep=False)]
+        hopeful = [load for load in loads if self.search.narrowed(self._state, _edges(loads[load]))]
+        if not self._grant([wish for load in hopeful for wish in loads[load]]):  # else all is won
+            hopeful = [load for load in hopeful if self._grant(loads[load], keep=False)]
         sets = chain.from_iterable(combinations(hopeful, n) for n in range(len(hopeful) + 1))
         for given_up in islice(sets, _MOST_SETS):
             if self._grant([w for load in hopeful if load not in given_up for w in loads[load]]):
@@ -68,8 +82,9 @@ class Saving:
             self._grant([wish])
 
     def _grant(self, wishes: Sequence[Wish], *, keep: bool = True) -> bool:
-        edges = [edge for stay, window in wishes for edge in stay.edges(window)]
-        found, least = self._found, self._state.least
+        edges, found, least = _edges(wishes), self._found, self._state.least
+        if any(refused.issubset(edges) for refused in self._refused):
+            return False
         if found and all(least[tail, head] >= ms for tail, head, ms in edges):
             return True
         state = self.search.narrowed(self._state, edges)
@@ -78,6 +93,8 @@ class Saving:
         if state and found and keep:
             self._state, self._found = state, found
             self.edges += edges
+        elif not (state and found):
+            self._refused.append(set(edges))
         return bool(state and found)
 
     def _solve(self, state: State | None) -> Solution | None:

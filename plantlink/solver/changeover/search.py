@@ -140,14 +140,15 @@ class Search:
                 effort -= 1
             else:
                 kinds = self._tentative(state.kinds)
-                branches = self._clash(state, kinds)
+                branches = self._overflow(state)
                 if branches is None:
-                    branches = self._overflow(state)
+                    branches = self._clash(state, kinds)
                 if branches is None:
                     branches = self._shortcut(state, kinds)
                 if branches is None:
                     times_ms = state.least[ORIGIN].astype(np.int64).tolist()
                     return Solution(times_ms, self._separations.robot[kinds].tolist())
+                effort -= not branches
                 stack.append((state, iter(branches)))
                 if len(stack) > deepest:
                     del stack[0]

@@ -140,6 +140,8 @@ class _Planner:
             return None
         choices = [self._ways(tracks, robot, goal, variant) for robot, goal in goals.items()]
         forgiven_ms = self._traffic.haste_ms
+        followed = any(track.is_bound(demand.start_ms) for track in tracks)
+        until_ms = demand.free_ms if followed else math.inf  # the follower's arrival is a demand
         for haste_ms in range(forgiven_ms + 1):
             for ways in islice(product(*choices), _MOST_WAYS):
                 if not (moved := self._step(tracks, index, ways, haste_ms)):
@@ -148,7 +150,7 @@ class _Planner:
                 moved[demand.robot] = Stint(demand.start_ms, demand.free_ms, span, span, own)
                 in_time = not demand.fetches or own.free_ms <= demand.start_ms
                 if in_time and self._traffic.clear(
-                    moved, demand.robot, demand.start_ms, forgiven_ms
+                    moved, demand.robot, demand.start_ms, forgiven_ms, until_ms
                 ):
                     return tuple(moved)
         return None
@@ -160,7 +162,10 @@ class _Planner:
         for side in SIDES:
             span, pushed = demand.span, []
             for robot in range(demand.robot + side, len(tracks) if side > 0 else -1, side):
-                if not self._traffic.overlap(span, side, tracks[robot].goal):
+                track = tracks[robot]
+                if track.is_bound(demand.start_ms):
+                    break
+                if not self._traffic.overlap(span, side, track.goal):
                     break
                 further = variant.further * (robot == variant.robot)
                 span = beyond(edge(span, side) + rail.clearance + further, side)

@@ -29,6 +29,10 @@ class Stint(NamedTuple):
     to_source: bool = False
     is_claim: bool = True
 
+    def is_bound(self, at_ms: int) -> bool:
+        """Whether it is then still on a leg that had begun before the planning did."""
+        return not self.is_claim and self.cause is None and self.free_ms > at_ms
+
     def history(self) -> Iterator["Stint"]:
         """Newest first."""
         stint: Stint | None = self
