@@ -12,13 +12,14 @@ from plantlink.model.document import Document
 FRONT_FORMAT = 1
 
 Cost = Literal["robots", "carriers", "travel", "delay", "parts"]
+Proof = Literal["optimal", "feasible"]  # optimal: no cycle is shorter at this cost
 
 
 class Point(NamedTuple):
     """A schedule that the simulator passed on `line`. Times are in seconds."""
 
     cost: float
-    status: Literal["optimal", "feasible"]  # optimal: proved that no cycle is shorter at this cost
+    status: Proof
     schedule: Schedule
     line: Line
 

@@ -1,9 +1,9 @@
 """Find a front: solve the line at each value of a cost, and let neighbours share their results."""
 
 import math
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from plantlink import solver
 from plantlink.errors import Fault, InputError
@@ -12,7 +12,7 @@ from plantlink.model.duration import seconds
 from plantlink.model.parts import MOST_MOVES
 from plantlink.model.timetable import distance_per_part, has_lengths, most_parts
 from plantlink.study.change import largest_delay_ms
-from plantlink.study.front import Cost, Front, Point, non_dominated
+from plantlink.study.front import Cost, Front, Point, Proof, non_dominated
 from plantlink.study.trials import Solve, Trials
 from plantlink.study.variants import clearance_for, with_delay, with_robots
 from plantlink.validation import ValidatedTable, validate
@@ -21,6 +21,8 @@ _DELAYS_MS = (100, 250, 500, 1000, 2000, 3000, 5000, 7500, 10_000, 15_000, 20_00
 _MOST_DELAYS = 9
 _MOST_TIMES = 4  # the mix in one cycle
 _MOST_FLEETS = 8  # of one size that are grown further
+_MOST_LISTED = 8  # costs in a note
+_USUAL_POINTS = 30  # of a travel front, for each of which the simulator needs time
 _FIRST_LOOK = 0.2  # of the time left; what is not proved by then gets the rest later
 _NONE = {
     "infeasible": "No schedule exists. `plantlink explain` says why.",
@@ -33,6 +35,7 @@ class _Case:
     cost: float
     line: Line
     result: Schedule | None = None
+    promise: float = 1
 
     @property
     def cycle_ms(self) -> float:
@@ -51,24 +54,33 @@ def _travel(line: Line, trials: Trials) -> Front:
     """No limit on the distance is cheap to sweep, so one search keeps an archive of its finds."""
     trials.expect(2)
     fastest = trials.solve(line, _FIRST_LOOK)
-    found = [fastest] if fastest.moves else []
-    if found and (limit := 0.9 * trials.seconds_left):  # the rest is for the simulator
+    heading = "Distance per part" if has_lengths(line) else "Driving per part, s"
+    if not fastest.moves:
+        return Front(line, "travel", heading, (), (_NONE[fastest.status],))
+    found, left, bound_ms = [fastest], trials.seconds_left, fastest.lower_bound_ms
+    if limit := max(min(0.9 * left, left - _USUAL_POINTS * trials.finishing), left / 2):
         found += solver.travel_front(
             line, time_limit=limit, seed=trials.seed, start_from=fastest, stop=trials.stop
         )
     points = []
     for schedule in found:
-        status: Any = "optimal" if schedule.cycle_ms == fastest.lower_bound_ms else "feasible"
-        known = schedule.model_copy(
-            update={"status": status, "lower_bound_ms": fastest.lower_bound_ms}
-        )
+        status: Proof = "optimal" if schedule.cycle_ms == bound_ms else "feasible"
+        known = schedule.model_copy(update={"status": status, "lower_bound_ms": bound_ms})
         points.append(Point(distance_per_part(line, schedule), status, known, line))
-    kept = non_dominated(points, "travel")
-    for point in kept:
-        ValidatedTable(line, point.schedule)
-    heading = "Distance per part" if has_lengths(line) else "Driving per part, s"
-    note = "The search proves nothing about distance: there may be schedules that drive less."
-    return Front(line, "travel", heading, kept, (note if kept else _NONE[fastest.status],))
+    front, passed = non_dominated(points, "travel"), list[Point]()
+    notes = ["The search proves nothing about distance: there may be schedules that drive less."]
+    for index in sorted(range(len(front)), key=lambda index: -_coarseness(index, len(front))):
+        if passed[1:] and time.monotonic() > trials.deadline:
+            notes.append(f"There was time to simulate {len(passed)} of {len(front)} points.")
+            break
+        ValidatedTable(line, front[index].schedule)
+        passed.append(front[index])
+    return Front(line, "travel", heading, non_dominated(passed, "travel"), tuple(notes))
+
+
+def _coarseness(index: int, count: int) -> int:
+    """The length of a mark on a ruler. To take the longest first covers the range at any stop."""
+    return count if index in (0, count - 1) else index & -index
 
 
 class _Sweep:
@@ -78,7 +90,9 @@ class _Sweep:
         self._notes: list[str] = []
         self._nested = False  # whether each case only adds limits to those before it
         self._provable = math.inf  # above this cost, not every variant of the line was tried
-        self._start: Callable[[_Case], Schedule | None] = lambda case: self._fastest(self._cases)
+        self._start: Callable[[_Case], Schedule | None] = lambda case: self._fastest(
+            c for c in self._cases if c.cost <= case.cost
+        )
 
     def front(self, against: Cost) -> Front:
         sweeps = {"robots": self._robots, "carriers": self._carriers, "delay": self._delay}
@@ -93,10 +107,11 @@ class _Sweep:
             for proved in [case.cost not in open_costs and case.cost <= self._provable]
         ]
         if open_costs:
-            self._notes.append(
-                f"Not proved at {', '.join(f'{cost:g}' for cost in open_costs)}: "
-                "a longer time limit may find shorter cycles, and further points."
-            )
+            where = ", ".join(f"{cost:g}" for cost in open_costs)
+            if open_costs[_MOST_LISTED:]:
+                where = f"{len(open_costs)} values from {open_costs[0]:g} to {open_costs[-1]:g}"
+            more = "a longer time limit may find shorter cycles, and further points"
+            self._notes.append(f"Not proved at {where}: {more}.")
         elif not points:
             self._notes.append(_NONE["infeasible"])
         return Front(self._line, against, heading, non_dominated(points, against), (*self._notes,))
@@ -106,10 +121,14 @@ class _Sweep:
         if line.travel:
             cause = "several robots need positions and speeds, and this line has measured trips"
             raise InputError(Fault("robots", cause))
+        # The line's own fleet goes first, since time may run out on the way up to it.
+        own = self._fleets({tuple(len(rail.robots) for rail in line.rails.values())})
+        self._add(own.values(), _FIRST_LOOK)
         fleets, idle = {(1,) * len(line.rails)}, 0
         while cases := self._fleets(fleets):
             before_ms = min((case.cycle_ms for case in self._cases), default=math.inf)
-            self._add(cases.values(), _FIRST_LOOK)
+            self._add((case for fleet, case in cases.items() if fleet not in own), _FIRST_LOOK)
+            cases = {fleet: own.get(fleet, case) for fleet, case in cases.items()}
             size, ranked = sum(next(iter(cases))), sorted(cases, key=lambda f: cases[f].cycle_ms)
             gained = cases[ranked[0]].cycle_ms < before_ms or size <= len(line.fleet)
             idle = 0 if gained else idle + 1
@@ -117,7 +136,8 @@ class _Sweep:
             if idle >= len(line.rails) + any(not case.settled for case in cases.values()):
                 break
             if self._trials.spent:
-                self._notes.append(f"There was no time to try more than {size} robots.")
+                self._notes.append(f"There was no time to go on from {size} robots.")
+                self._provable = min(self._provable, size)
                 break
             if ranked[_MOST_FLEETS:]:
                 self._provable = min(self._provable, size)
@@ -156,7 +176,10 @@ class _Sweep:
         self._start = lambda case: self._fastest(
             c for c in self._cases if c.result and most_parts(c.result) <= case.cost
         )
-        self._add((_Case(n, free.replace(carriers=n)) for n in range(used - 1, 0, -1)), 0.5)
+        fewer = [_Case(n, free.replace(carriers=n)) for n in range(used - 1, 0, -1)]
+        for index, case in enumerate(fewer if fastest.status != "optimal" else ()):
+            case.promise = _coarseness(index, len(fewer))  # there will not be time for all
+        self._add(fewer, 0.5)
         return "Carriers" if free.closed else "Parts in the line"
 
     def _delay(self) -> str:
@@ -199,7 +222,7 @@ class _Sweep:
         self._settle(added, share)
 
     def _settle(self, cases: Iterable[_Case], share: float) -> None:
-        self._trials.side_by_side([(1, case) for case in cases], share, self._solve)
+        self._trials.side_by_side([(case.promise, case) for case in cases], share, self._solve)
 
     def _solve(self, case: _Case, solve: Solve) -> None:
         looser = self._cases[: self._cases.index(case)] if self._nested else []

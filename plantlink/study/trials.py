@@ -33,13 +33,17 @@ class Trials:
             raise InputError(f"the time limit must be above 0 s, not {time_limit}")
         solver.warm_up()
         self.seed, self.stop = seed, stop or threading.Event()
-        self._deadline, self._progress = time.monotonic() + time_limit, progress
+        self.deadline, self._progress = time.monotonic() + time_limit, progress
         self._done = self._expected = 0
-        self._lock = threading.RLock()
+        # Legs and simulator add seconds to a search. They are Python, so the workers take turns.
+        self.finishing, self._workers = 0.0, 1
+        self._lock = threading.Lock()
 
     @property
     def seconds_left(self) -> float:
-        return 0 if self.stop.is_set() else max(0, self._deadline - time.monotonic())
+        """For searching, so that what a search finds is also simulated by the deadline."""
+        left = self.deadline - time.monotonic() - self.finishing * self._workers
+        return 0 if self.stop.is_set() else max(0, left)
 
     @property
     def spent(self) -> bool:
@@ -50,6 +54,7 @@ class Trials:
 
     def solve(self, line: Line, share: float, **options: Any) -> Schedule:
         """On all cores, within a share of the time that is left."""
+        self._workers = 1
         return self._solve(line, time_limit=self.seconds_left * share, **options)
 
     def side_by_side(
@@ -60,8 +65,9 @@ class Trials:
         What one leaves unused goes to the rest. Those for which there is no time are not begun.
         """
         waiting = sorted(jobs, key=lambda job: -job[0])
-        cores, until = runner.cores(), time.monotonic() + self.seconds_left * share
-        workers = min(cores, len(waiting)) or 1
+        cores, affordable = runner.cores(), self.seconds_left / (2 * self.finishing + 1e-3)
+        self._workers = workers = max(1, min(cores, len(waiting), int(affordable)))
+        until = time.monotonic() + self.seconds_left * share
         self.expect(len(waiting))
 
         def serve() -> None:
@@ -71,7 +77,7 @@ class Trials:
                         return
                     part = workers * waiting[0][0] / sum(promise for promise, _ in waiting)
                     _, job = waiting.pop(0)
-                seconds = left * min(1, part)
+                seconds = min(left * min(1, part), self.seconds_left)
                 work(job, partial(self._solve, time_limit=seconds, threads=cores // workers))
 
         with ThreadPoolExecutor(workers, thread_name_prefix="trial") as pool:
@@ -102,9 +108,11 @@ class Trials:
         self, line: Line, time_limit: float, below_ms: int | None = None, **options: Any
     ) -> Schedule:
         options = {"seed": self.seed, "stop": self.stop, **options}
-        found = solver.solve(line, time_limit=max(_SHORTEST_SOLVE, time_limit), **options)
-        schedule = _simulated(line, found, below_ms)
+        began, time_limit = time.monotonic(), max(_SHORTEST_SOLVE, time_limit)
+        schedule = _simulated(line, solver.solve(line, time_limit=time_limit, **options), below_ms)
+        finishing = time.monotonic() - began - min(schedule.solve_time, time_limit)
         with self._lock:
+            self.finishing = max(self.finishing, finishing / self._workers)
             self._done += 1
             if self._progress:
                 self._progress(self._done, max(self._done, self._expected))

@@ -8,6 +8,8 @@ from plantlink.model.duration import seconds
 from plantlink.study.explanation import Explanation
 from plantlink.validation import validate
 
+_FOR_THE_LINE_ITSELF = 0.35  # of the time, unless a proof comes sooner
+
 
 def explain(
     line: Line,
@@ -31,7 +33,7 @@ def explain(
     trials = Trials(time_limit, seed, progress, stop)
     line = line.with_mix_of(schedule) if schedule else line
     given = schedule if schedule and validate(line, schedule).valid else None
-    best = trials.solve(line, 0.25, start_from=given)
+    best = trials.solve(line, _FOR_THE_LINE_ITSELF, start_from=given)
     if best.status == "infeasible":
         return conflict(line, trials)
     if given and given.status == "optimal" and given.cycle_ms == best.cycle_ms:

@@ -1,4 +1,7 @@
-"""The changes worth trying, each with its promise: a guess at the share of the cycle it saves."""
+"""The changes worth trying, each with its promise, by which it gets its turn and its time.
+
+A promise is a guess at the share of the cycle that the change saves.
+"""
 
 from collections.abc import Iterator
 
@@ -16,8 +19,8 @@ Candidate = tuple[float, Change]
 
 def equipment(line: Line) -> Iterator[Candidate]:
     """All but tanks."""
-    yield 0.05, Change(kind="travel")
-    yield 0.05, Change(kind="handling")
+    yield 0.1, Change(kind="travel")
+    yield 0.1, Change(kind="handling")
     if line.carriers:
         yield 0.3 / line.carriers, Change(kind="carriers")
     used = {
@@ -48,7 +51,7 @@ def _one_more_robot(line: Line, rail: Rail) -> Iterator[Candidate]:
             change.apply(line)
         except InputError:
             continue
-        yield 0.3 / len(rail.robots), change
+        yield 0.5, change  # more than it saves on a long rail: it needs a whole new order of moves
         return
 
 
@@ -70,11 +73,8 @@ def tanks(line: Line, cause: Explanation) -> Iterator[Candidate]:
         most = (handling_ms + sum(step.max_ms or room_ms for step in steps)) / room_ms
         if cause.cause == "station" and steps[0].pool & {*cause.stations}:
             least = most = 1.5
-        promise = least * min(most, 1) ** 2 / (places + 1)
-        yield (
-            max(promise / 2, _FAINT),
-            Change(kind="capacity", recipe=first.recipe.name, step=index),
-        )
+        promise = least**3 * min(most, 1) ** 2 / (places + 1) / 2
+        yield max(promise, _FAINT), Change(kind="capacity", recipe=first.recipe.name, step=index)
 
 
 def wider_windows(line: Line, cause: Explanation, widening: float) -> Iterator[Candidate]:
@@ -91,7 +91,5 @@ def wider_windows(line: Line, cause: Explanation, widening: float) -> Iterator[C
                 by_ms = 1000 * max(1, int(now_ms * widening / 1000 + 1e-9))
                 to_ms = now_ms + by_ms if kind == "max" else max(0, now_ms - by_ms)
                 promise = min(by_ms / (cause.cycle_ms or 1), widening) * (1 if critical else 0.2)
-                yield (
-                    max(promise, _FAINT),
-                    Change(kind=kind, recipe=recipe.name, step=index, to_ms=to_ms),
-                )
+                change = Change(kind=kind, recipe=recipe.name, step=index, to_ms=to_ms)
+                yield max(promise, _FAINT), change

@@ -20,6 +20,7 @@ from plantlink.validation import validate
 _MOST_SUGGESTIONS = 8
 _WIDENINGS = (0.1, 0.25)  # of a min or max; the second is tried if the first helps nowhere
 _SEARCHING = 0.9  # of the time; the rest is for cutting the changes back
+_LUCK = 0.02  # of an unproved cycle: so much one search may gain on another, with no change at all
 
 
 class Attempt(NamedTuple):
@@ -61,10 +62,14 @@ class Gains:
         )
         if (tried := len(self._proved)) < self._wanted:
             yield f"There was time for {tried} of these {self._wanted}, the most promising first."
-        if tried:
-            yield "Gains do not add up." if self._helpful() else "None gave a shorter cycle."
+        if self._helpful():
+            yield "Gains do not add up."
+        elif tried:
+            yield "None gave a shorter cycle."
+        if tried and self.best.status != "optimal":
+            yield f"A gain below {_LUCK:.0%} may be luck of the search, and counts only for speed."
         if unproved := tried - sum(self._proved):
-            yield f"{unproved} of the changed lines were not solved to a proof, and may gain more."
+            yield f"Not solved to a proof, and so perhaps better still: {unproved} of the changes."
 
     def _try(self, change: Change, solve: Solve) -> None:
         try:
@@ -92,7 +97,13 @@ class Gains:
                 self.best = unchanged.model_copy(update={"lower_bound_ms": bound_ms})
 
     def _helpful(self) -> list[Attempt]:
-        helpful = (attempt for attempt in self._attempts if attempt.cycle_ms < self._best_ms)
+        """Speed helps every order of moves. Other small gains would differ from run to run."""
+        sure_ms = self._best_ms * (1 - _LUCK * (self.best.status != "optimal"))
+        helpful = (
+            a
+            for a in self._attempts
+            if a.cycle_ms < (self._best_ms if a.change.kind in ("travel", "handling") else sure_ms)
+        )
         return sorted(helpful, key=lambda a: (a.cycle_ms, a.change.step or 0, str(a.change)))
 
     def _trimmed(self, attempt: Attempt) -> Attempt:
