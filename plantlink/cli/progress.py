@@ -46,22 +46,11 @@ def solve_progress() -> Iterator[Callable[["Progress"], None]]:
 
 def load_solver(method: "Method" = "auto", line: "Line | None" = None) -> None:
     """Before `stop_on_interrupt`: until there is a result to keep, Ctrl-C should simply abort."""
-    with solve_progress() as progress, _loading_for_good():
+    with solve_progress() as progress:
         from plantlink.solver import warm_up
 
         warm_up(progress, method, line)
-
-
-@contextmanager
-def _loading_for_good() -> Iterator[None]:
-    """To search numba's objects for garbage, now and at exit, takes longer than most solves."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000)  # not off, since compiling does make garbage
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.set_threshold(*usual)
+    gc.freeze()  # to search numba's objects for garbage takes longer than most solves
 
 
 @contextmanager

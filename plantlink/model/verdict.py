@@ -186,10 +186,8 @@ class Changeover(Value):
             )
         if self.starts_ms is not None and self.resumes_ms is not None:
             cost = f"{self.cost_parts:.2f} parts" if round(self.cost_parts or 0, 2) else "nothing"
-            said.append(
-                f"The line stays loaded. The change starts within {_span(self.starts_ms)}, "
-                f"and costs {cost}."
-            )
+            when = f"within {_span(self.starts_ms)}" if self.starts_ms > 500 else "at once"
+            said.append(f"The line stays loaded. The change starts {when}, and costs {cost}.")
         if self.payback_ms is not None:
             said.append(f"It has paid back after {_span(self.payback_ms)}.")
         if self.parts_at_risk:

@@ -1,6 +1,6 @@
 """Write a schedule, a changeover or a front in the form that the file's suffix names."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from plantlink.errors import Fault, InputError
@@ -17,6 +17,7 @@ from plantlink.study import Explanation, Front
 from plantlink.validation import Jitter
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".svg", ".html")
+CHANGEOVER_SUFFIXES = (".svg", ".html")
 
 
 def check_output(path: AnyPath, suffixes: Sequence[str] = SUFFIXES) -> None:
@@ -63,7 +64,7 @@ def write_changeover(
     table: MoveTable,
     changeover: Changeover,
 ) -> None:
-    check_output(path, (".svg", ".html"))
+    check_output(path, CHANGEOVER_SUFFIXES)
     if Path(path).suffix.lower() == ".svg":
         replace_file(path, changeover_diagram(old_line, old_table, line, table).encode())
     else:
@@ -75,14 +76,11 @@ def write_front(path: AnyPath, front: Front) -> None:
     check_output(path)
     rows: list[Sequence[str | float]] = [front.columns]
     rows += ([*map(float, row[:-1]), row[-1]] for row in front.rows)
-    match Path(path).suffix.lower():
-        case ".html":
-            replace_file(path, tradeoff_report(front).encode())
-        case ".svg":
-            replace_file(path, front_plot(front).encode())
-        case ".json":
-            replace_file(path, json_bytes(front.to_document()))
-        case suffix:
-            replace_file(
-                path, csv_bytes(rows) if suffix == ".csv" else workbook_bytes({"Front": rows})
-            )
+    forms: dict[str, Callable[[], bytes]] = {
+        ".html": lambda: tradeoff_report(front).encode(),
+        ".svg": lambda: front_plot(front).encode(),
+        ".json": lambda: json_bytes(front.to_document()),
+        ".csv": lambda: csv_bytes(rows),
+        ".xlsx": lambda: workbook_bytes({"Front": rows}),
+    }
+    replace_file(path, forms[Path(path).suffix.lower()]())

@@ -136,7 +136,7 @@ class _Sweep:
             if idle >= len(line.rails) + any(not case.settled for case in cases.values()):
                 break
             if self._trials.spent:
-                self._notes.append(f"There was no time to go on from {size} robots.")
+                self._notes.append(f"There was no time to go on to {size + 1} robots.")
                 self._provable = min(self._provable, size)
                 break
             if ranked[_MOST_FLEETS:]:

@@ -55,9 +55,12 @@ class Jitter(Value):
     @property
     def rows(self) -> list[tuple[str, str, str, str]]:
         """Station, parts out of window, share and interval, as terminal and report show them."""
+        shown = {station: share for station, share in self.stations.items() if share.parts}
+        spared = [share for share in self.stations.values() if not share.parts]
+        others = [("Each other station" if shown else "Each station", s) for s in spared[:1]]
         return [
             (station, f"{s.parts:,}", f"{s.share:.2%}", f"{s.low:.2%} to {s.high:.2%}")
-            for station, s in [*self.stations.items(), ("Anywhere", self.overall)]
+            for station, s in [*shown.items(), *others, ("Anywhere", self.overall)]
         ]
 
     @property

@@ -180,7 +180,7 @@ def test_a_stations_name_stays_text(saved, name):
     for arguments in (
         ("solve", files[0]),
         ("explain", files[0]),
-        ("validate", *files, "--jitter", 1),
+        ("validate", *files, "--jitter", 9, "--runs", 2),
     ):
         out = run(*arguments)[1]
         assert name.replace("\x1b", r"\x1b") in out

@@ -12,6 +12,7 @@ import pytest
 from plantlink.errors import InputError
 from plantlink.model import Line, Schedule, Transition
 from plantlink.report import changeover_diagram, diagram
+from plantlink.report.marks import FAULT_FILL
 from plantlink.report.rail import rail_order
 from plantlink.study import plan
 from plantlink.validation import move_table, validate
@@ -207,6 +208,16 @@ def test_a_changeover_follows_each_part_from_the_old_table_into_the_new():
     assert any("made empty" in tip for tip, _ in marks(svg, "move"))
     with pytest.raises(InputError, match="other stations"):
         changeover_diagram(HOSTILE, one_at_a_time(HOSTILE).table, line, table)
+
+
+def test_a_changeover_shows_in_red_what_misses_a_new_window_from_time_0_on(zinc):
+    line, table = zinc[0], move_table(*zinc)
+    svg = ElementTree.fromstring(
+        changeover_diagram(line, table, changed(line, 7, min=60, max=70), table)
+    )
+    red = [paths[0].get("fill") == FAULT_FILL for tip, paths in marks(svg, "stay") if "Pass" in tip]
+    assert red.count(False) == 1 < red.count(True)  # the one of the old cycle
+    assert "Out of window" in texts(svg)
 
 
 def test_a_broken_window_is_marked_by_shape_and_lies_beside_its_bar(zinc):

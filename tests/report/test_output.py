@@ -120,5 +120,6 @@ def test_a_changeovers_report_names_the_parts_that_cannot_be_saved(tmp_path):
     text = Page((tmp_path / "change.html").read_text(encoding="utf-8")).text
     assert all(words in text for words in ("Old cycle", "New cycle", *verdict.sentences))
     assert f"Part -1, {verdict.spoiled[0]}" in text
+    assert f"Parts spoiled{len(verdict.spoiled)}" in text
     with pytest.raises(InputError, match=r"\.svg or \.html"):
         write_changeover(tmp_path / "change.csv", old, old_table, line, table, verdict)

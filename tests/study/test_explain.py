@@ -1,6 +1,7 @@
 import random
 import re
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,7 +11,9 @@ from plantlink.study import Explanation, explain, plan
 from plantlink.study.change import Change
 from plantlink.study.explaining import candidates
 from plantlink.study.explaining.bottleneck import bottleneck
-from plantlink.validation import Rejected
+from plantlink.study.explaining.gains import Gains
+from plantlink.study.trials import Trials
+from plantlink.validation import Rejected, ValidatedTable
 from tests import naive
 from tests.lines import example_schedule, load, random_line
 from tests.validation.plain_line import bath_line, bath_schedule
@@ -246,3 +249,36 @@ def test_the_fullest_tank_is_tried_before_any_window():
     cause = Explanation(cause="chain", summary="", steps=(3,), stations=("B3",), cycle_ms=1_000_000)
     changes = [*candidates.tanks(line, cause), *candidates.wider_windows(line, cause, 0.1)]
     assert max(changes, key=lambda change: change[0])[1] == Change(kind="capacity", step=40)
+
+
+def test_a_robot_and_speed_are_tried_before_tanks_that_are_half_empty():
+    line = load("line-40x5")
+    cause = bottleneck(line, example_schedule("line-40x5"))
+    changes = [*candidates.equipment(line), *candidates.tanks(line, cause)]
+    kinds = [change.kind for _, change in sorted(changes, key=lambda change: -change[0])]
+    assert kinds[0] == "robot"
+    assert {"travel", "handling"} <= set(kinds[:10])
+
+
+@pytest.mark.parametrize("status", ["optimal", "feasible"])
+def test_a_small_gain_on_an_unproved_cycle_counts_only_for_speed(status):
+    line = rail([{"min": 600}, {"min": 605}])
+    best = plan(line, time_limit=AMPLE)[0].model_copy(update={"status": status})
+    gains = Gains(line, best, bottleneck(line, best), Trials(AMPLE, 0, None, None))
+    small = {s.changes[0].kind for s in gains.suggestions() if s.gain_ms < 0.02 * best.cycle_ms}
+    assert {"travel", "handling"} <= small
+    assert ("capacity" in small) == (status == "optimal")
+
+
+def test_the_time_that_the_simulator_needs_is_kept_back(monkeypatch):
+    now = [0.0]
+
+    def slow(line, schedule):
+        now[0] += 30
+        return ValidatedTable(line, schedule)
+
+    monkeypatch.setattr("plantlink.study.trials.time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr("plantlink.study.trials.ValidatedTable", slow)
+    monkeypatch.setattr("plantlink.solver.runner.cores", lambda: 16)
+    assert explain(load("zinc"), time_limit=100).suggestions
+    assert now[0] <= 100

@@ -2,6 +2,7 @@
 
 import random
 import signal
+import threading
 from itertools import pairwise
 
 import pytest
@@ -136,3 +137,31 @@ def test_no_point_escapes_the_simulator(monkeypatch, against):
     monkeypatch.setattr(solver, "solve", lambda line, **options: bath_schedule(lift_at=41.999))
     with pytest.raises(Rejected):
         tradeoff(bath_line(), against)
+
+
+def cut_short(monkeypatch, line, against, solves):
+    """The lines tried, and the front, if no solve ends in a proof and time ends after so many."""
+    tried, stop, real_solve = [], threading.Event(), solver.solve
+
+    def unproved(line, **options):
+        found = real_solve(line, **options | {"time_limit": 1e-3})
+        tried.append(line)
+        if len(tried) == solves:
+            stop.set()
+        return found.model_copy(update={"status": "feasible", "lower_bound_ms": 0})
+
+    monkeypatch.setattr(solver, "solve", unproved)
+    monkeypatch.setattr("plantlink.solver.runner.cores", lambda: 1)
+    return tried, tradeoff(line, against, time_limit=AMPLE, stop=stop)
+
+
+def test_a_front_that_is_cut_short_covers_its_range(monkeypatch):
+    monkeypatch.setattr("plantlink.study.sweeps.most_parts", lambda schedule: 18)
+    tried, front = cut_short(monkeypatch, rail([{"min": 500}] * 6), "carriers", solves=4)
+    assert [line.carriers for line in tried] == [None, 17, 1, 9]
+    assert "Not proved at 20 values from 1 to 20:" in front.notes[0]
+
+
+def test_a_robots_front_that_is_cut_short_holds_the_lines_own_fleet(monkeypatch):
+    tried, _ = cut_short(monkeypatch, load("loop-20x3"), "robots", solves=2)
+    assert [len(line.robots) for line in tried] == [3, 1]

@@ -2,6 +2,7 @@ import random
 
 from plantlink.validation import move_table, run_jitter
 from plantlink.validation.jitter import estimate_share
+from tests.lines import example_schedule, load
 from tests.validation.plain_line import bath_line, bath_schedule
 
 
@@ -25,6 +26,14 @@ def test_lateness_carries_on_from_cycle_to_cycle():
     pressed = jitter(bath_line(), bath_schedule(cycle=63), 3)
     assert pressed.late_moves
     assert pressed.overall.parts
+
+
+def test_stations_that_spoiled_nothing_share_a_row():
+    line, schedule = load("loop-12x2"), example_schedule("loop-12x2")
+    result = jitter(line, schedule, 1, runs=2)
+    spoiling = [station for station, share in result.stations.items() if share.parts]
+    assert 0 < len(spoiling) < len(result.stations) - 1
+    assert [row[0] for row in result.rows] == [*spoiling, "Each other station", "Anywhere"]
 
 
 def test_a_seed_gives_one_result():

@@ -39,12 +39,13 @@ def command(
     from plantlink.cli.show.schedules import show_verdict
     from plantlink.errors import InputError
     from plantlink.files import read_schedule
-    from plantlink.report import same_floor, write_changeover
+    from plantlink.report import same_floor
+    from plantlink.report.output import CHANGEOVER_SUFFIXES, write_changeover
     from plantlink.study.changeover import plan_change
     from plantlink.validation import Rejected, move_table
 
     inputs = [old_line_file, old_schedule_file, line_file, schedule_file]
-    check_outputs(outputs, inputs, (".svg", ".html"))
+    check_outputs(outputs, inputs, CHANGEOVER_SUFFIXES)
     old_line, line = line_options.read(old_line_file), line_options.read(line_file)
     old_schedule, schedule = read_schedule(old_schedule_file), read_schedule(schedule_file)
     try:

@@ -75,6 +75,10 @@ def _text(words: str, x: float, y: float, anchor: str = "start", **style: str | 
     return element("text", words, x=x, y=y, text_anchor=anchor, **style)
 
 
+def _label(words: str, x: float, y: float, anchor: str) -> Markup:
+    return _text(words, x, y, anchor, fill=SOFT, font_size=11)
+
+
 class _Sheet:
     def __init__(self, timeline: Timeline, verdict: Verdict | None, clock: bool) -> None:
         self.written: Callable[[int], str] = minutes if clock else seconds
@@ -103,7 +107,7 @@ class _Sheet:
         self.name_x = 8 + max(
             44, *(text_width(_name(r), _SIZE) + text_width(self._note(r), _SMALL) for r in rows)
         )
-        self.left = self.name_x + 14 + max(text_width(self._position(r), 11) for r in rows)
+        self.left = self.name_x + 14 + max(20, *(text_width(self._position(r), 11) for r in rows))
         cells = [self._cells(stay) for stays in self.figures.values() for stay in stays.values()]
         edge, self.columns = _WIDTH - 8.0, list[float]()
         for column, least in ((2, 58), (1, 46), (0, 26)) if cells else ():
@@ -182,14 +186,12 @@ class _Sheet:
 
     def _headings(self) -> Iterator[Markup]:
         named = zip(("Step", f"Dwell{self.unit}", f"Window{self.unit}"), self.columns, strict=False)
-        for label, x in [("Station", self.name_x), *named]:
-            yield _text(label, x, _TOP - 8, "end", fill=SOFT, font_size=11)
-        if has_lengths(self.line):
-            yield _text("at", self.left - 10, _TOP - 8, "end", fill=SOFT, font_size=_SMALL)
+        position = "Pos." * has_lengths(self.line), self.left - 5
+        for label, x in [("Station", self.name_x), position, *named]:
+            yield _label(label, x, _TOP - 8, "end")
         if self.cyclic:
-            middle = (self.left + self.right) / 2
-            yield _text(
-                f"Time in the cycle{self.unit}", middle, 14, "middle", fill=SOFT, font_size=11
+            yield _label(
+                f"Time in the cycle{self.unit}", (self.left + self.right) / 2, 14, "middle"
             )
         for name, begin_ms, end_ms in self.timeline.phases:
             left, right = max(self._x(begin_ms), self.left), min(self._x(end_ms), self.right)
@@ -210,10 +212,8 @@ class _Sheet:
             x = self._x(ms)
             for panel in self.panels:
                 yield path("M", x, panel.top - 3, "V", panel.bottom, stroke=RULE, stroke_width=0.7)
-            if self.right - x >= room * self.cyclic:
-                yield _text(
-                    self.written(ms) if ms else "0", x, _TOP - 8, "middle", fill=SOFT, font_size=11
-                )
+            if self.left + 12 < x <= self.right - room * self.cyclic:  # clear of the headings
+                yield _label(self.written(ms) if ms else "0", x, _TOP - 8, "middle")
         if self.cyclic:
             yield _text(self.written(end_ms), self.right + 4, _TOP - 8, "end", font_weight=700)
 
@@ -274,6 +274,8 @@ class _Sheet:
             yield "Target", marks.target(20, -6)
         if any(len(pool) > 1 for pool in self.pools):
             yield "Pool", marks.pool(22, [-5, 5])
+        if any(measured(stay, self.verdict)[1] for stay in timeline.stays):
+            yield "Out of window", marks.bar(0, 26, 0, faulty=True)
         if self.violations:
             yield "Violation", marks.violation(18, 0)
         if has_lengths(self.line) and not all(panel.to_scale for panel in self.panels):

@@ -192,22 +192,17 @@ class _Program:
             return
         before = self._latest.get(load if row.step else load - carriers - row.reload)
         self._latest[load] = carry
-        if (
-            before is None
-            or not transfer.has_stay
-            or (not row.step and not before.transfer.is_last)
-        ):
+        if not (before and transfer.has_stay and (row.step or before.transfer.is_last)):
             return
-        allowed = known if load < 0 else known[-1:]  # an old part may keep either window
-        maxes = [t.max_ms for t in allowed if t.max_ms is not None]
+        window = known[0 if start_ms < 0 else -1]  # so a part that cannot be saved shows red
         of = f" of {transfer.recipe.name}" if self.timeline.line.recipes[1:] else ""
         before.enters = carry.leaves = Stay(
             transfer,
             before.transfer.target,
             before.end_ms,
             start_ms,
-            min(t.min_ms for t in allowed) + before.transfer.unloading_ms,
-            max(maxes) if len(maxes) == len(allowed) else None,
+            window.min_ms + before.transfer.unloading_ms,
+            window.max_ms,
             kind=f"{'Old' if load < 0 else 'New'} part{of}",
             whose=f"part {load}".replace("-", "\N{MINUS SIGN}"),
         )
