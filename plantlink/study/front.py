@@ -1,8 +1,8 @@
 """Cycle time against one cost: the points that no other beats in both."""
 
+import math
 import threading
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Literal, NamedTuple, get_args
 
 from plantlink.errors import Fault, InputError
@@ -102,8 +102,10 @@ def tradeoff(
 def non_dominated(points: list[Point], against: Cost) -> tuple[Point, ...]:
     """Of delay, more is better."""
 
-    def pace(point: Point) -> Fraction:
-        return Fraction(point.schedule.cycle_ms or 0, point.schedule.parts)
+    def pace(point: Point) -> int:
+        """Rounded up, or a longer table would win by the rounding of its one cycle time."""
+        parts = point.schedule.parts if against == "parts" else 1
+        return math.ceil((point.schedule.cycle_ms or 0) / parts)
 
     kept: list[Point] = []
     sign = -1 if against == "delay" else 1

@@ -90,9 +90,8 @@ class _Sweep:
         self._notes: list[str] = []
         self._nested = False  # whether each case only adds limits to those before it
         self._provable = math.inf  # above this cost, not every variant of the line was tried
-        self._start: Callable[[_Case], Schedule | None] = lambda case: self._fastest(
-            c for c in self._cases if c.cost <= case.cost
-        )
+        # Whether the result of the first case is a good start for the second.
+        self._suits: Callable[[_Case, _Case], bool] = lambda done, case: done.cost <= case.cost
 
     def front(self, against: Cost) -> Front:
         sweeps = {"robots": self._robots, "carriers": self._carriers, "delay": self._delay}
@@ -173,9 +172,7 @@ class _Sweep:
         self._nested, self._cases = True, [_Case(used, free.replace(carriers=used), fastest)]
         if not self._cases[0].settled:  # a shorter cycle may need more
             self._cases[:0] = [_Case(n, free.replace(carriers=n)) for n in (used + 2, used + 1)]
-        self._start = lambda case: self._fastest(
-            c for c in self._cases if c.result and most_parts(c.result) <= case.cost
-        )
+        self._suits = lambda done, case: bool(done.result and most_parts(done.result) <= case.cost)
         fewer = [_Case(n, free.replace(carriers=n)) for n in range(used - 1, 0, -1)]
         for index, case in enumerate(fewer if fastest.status != "optimal" else ()):
             case.promise = _coarseness(index, len(fewer))  # there will not be time for all
@@ -187,11 +184,7 @@ class _Sweep:
         most_ms = max(0, min([*widths, _DELAYS_MS[-1]]))
         ladder = [ms for ms in _DELAYS_MS if ms < most_ms][-_MOST_DELAYS:]
         delays = sorted({0, *ladder, most_ms, largest_delay_ms(self._line)})
-        self._nested = True
-        self._start = lambda case: self._fastest(
-            [c for c in self._cases if c.cost >= case.cost and c.result]
-            or [c for c in self._cases if c.result][-1:]
-        )
+        self._nested, self._suits = True, lambda done, case: done.cost >= case.cost
         self._add((_Case(ms / 1000, with_delay(self._line, ms)) for ms in delays), 0.5)
         if most_ms < _DELAYS_MS[-1]:
             self._notes.append(f"No delay above {seconds(most_ms)} fits the narrowest window.")
@@ -200,16 +193,7 @@ class _Sweep:
     def _parts(self) -> str:
         present = math.gcd(*(recipe.parts for recipe in self._line.recipes))
         mix = self._line.with_mix({r.name: r.parts // present for r in self._line.recipes})
-
-        self._start = lambda case: min(
-            (
-                c.result
-                for c in self._cases
-                if c.result and c.result.moves and not case.cost % c.cost
-            ),
-            key=lambda found: (found.cycle_ms or 0) / found.parts,
-            default=None,
-        )
+        self._suits = lambda done, case: not case.cost % done.cost
         most = min(max(_MOST_TIMES, present), MOST_MOVES // mix.move_count)
         cases = [_Case(n * mix.parts, mix.with_parts(n)) for n in range(1, most + 1)]
         self._add(cases[:1], _FIRST_LOOK)
@@ -231,12 +215,15 @@ class _Sweep:
             case.result = Schedule(status="infeasible")
             return
         bound_ms = max((result.lower_bound_ms or 0 for result in known), default=0)
-        own = self._fastest([case]) if not self._nested else None
-        result = solve(case.line, start_from=own or self._start(case), at_least_ms=bound_ms)
+        result = solve(case.line, start_from=self._start(case), at_least_ms=bound_ms)
         if (result.cycle_ms or math.inf) <= case.cycle_ms:
             case.result = result
 
-    @staticmethod
-    def _fastest(cases: Iterable[_Case]) -> Schedule | None:
-        best = min(cases, key=lambda case: case.cycle_ms, default=None)
-        return best.result if best and best.cycle_ms < math.inf else None
+    def _start(self, case: _Case) -> Schedule | None:
+        """The fastest result that suits, or else the nearest."""
+        solved = [done for done in self._cases if done.cycle_ms < math.inf]
+        if case in solved and not self._nested:
+            return case.result
+        nearest = min(solved, key=lambda done: abs(done.cost - case.cost), default=case)
+        suited = (done for done in solved if self._suits(done, case))
+        return min(suited, key=lambda done: done.cycle_ms / done.line.parts, default=nearest).result

@@ -102,6 +102,12 @@ def test_more_parts_in_a_cycle_are_compared_by_time_per_part():
     assert proved(front) == one_by_one((n, line.with_parts(n)) for n in range(1, 5))
 
 
+def test_a_longer_table_does_not_win_by_rounding():
+    line = rail([{"station": ["A", "B", "C"], "min": 301}])
+    assert plan(line.with_parts(3))[0].cycle_ms < 3 * plan(line)[0].cycle_ms
+    assert [point.cost for point in checked(line, "parts").points] == [1]
+
+
 def test_driving_less_costs_time():
     line = load("zinc")
     front = checked(line, "travel", time_limit=1)
