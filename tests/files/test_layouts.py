@@ -231,6 +231,7 @@ def test_all_faults_come_at_once_each_with_its_cell(tmp_path):
         (bath(240, 0), "for no maximum, leave the cell empty"),
         ([*bath(), [1, "Bath 2", 3, 200]], "rows with one step number are a pool"),
         ([*bath(), [2, "out"]], "give a repeated dip a step number of its own"),
+        ([*bath(), ["last", "Dry", 5]], "'last' is not a number"),
         ([*bath(), ["2b", "Dry", 5]], "'2b' is not a step number"),
         ([*bath(header=headed(step="No.")), [0, "Dry", 5]], "the numbers do not rise"),
     ],

@@ -240,6 +240,7 @@ def test_a_sheet_for_each_recipe(tmp_path):
     assert [(recipe.name, recipe.parts) for recipe in line.recipes] == [("Thin", 2), ("Thick", 1)]
     assert (windows(line), windows(line, 1)) == (WINDOWS, THICK)
     assert windows(read(path, ignore=["thin"])[0]) == THICK
+    assert "Thick: holds no steps" in read(write(tmp_path, "xlsx", book | {"Thick": HEAD}))[1]
     book["Lab"] = book["Chemistry"]
     assert "shares neither end with the first" in faults(write(tmp_path, "xlsx", book))[0]
 

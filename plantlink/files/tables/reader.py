@@ -18,7 +18,7 @@ from plantlink.files.tables.layout.regions import Layout, lay_out
 from plantlink.files.tables.layout.sources import Sources, open_tables
 from plantlink.files.tables.layout.units import settle_units
 from plantlink.files.tables.recipes import RecipeRows, split_recipes
-from plantlink.files.tables.route import StepEntry, read_route
+from plantlink.files.tables.route import read_route
 from plantlink.files.tables.settings import Settings
 from plantlink.files.tables.stations import Stations, read_stations
 from plantlink.files.tables.summary import summary
@@ -72,7 +72,7 @@ class _Reading:
     def __init__(self, document: Document, findings: Findings) -> None:
         self.document, self.findings = document, findings
         self.stations = Stations(findings)
-        self.routes: list[list[StepEntry]] = []
+        self.recipes: list[RecipeRows] = []
 
     def line(self, sources: Sources) -> Line:
         findings = self.findings
@@ -103,13 +103,11 @@ class _Reading:
         ]
         if findings.faults or not all(layout.tables for layout in layouts):
             raise InputError
-        common = [
-            it for each in sources.get("settings", ()) for it in read_margins(each, each.rows)
-        ]
-        settings = [*common, *(it for layout in layouts for it in layout.settings)]
+        settings = [it for s in sources.get("settings", ()) for it in read_margins(s, s.rows)]
         for layout in layouts:  # a sheet of tables speaks only for itself
-            own = [it for it in settings[len(common) :] if it.sheet.label == layout.sheet.label]
-            settle_units(layout.tables, [it for it in common + own if it.key == "unit"])
+            beside = (other for other in layouts if other.sheet.label == layout.sheet.label)
+            settle_units(layout.tables, [*settings, *(it for s in beside for it in s.settings)])
+        settings += (it for layout in layouts for it in layout.settings)
         if "stations" in document and "stations" not in sources:
             self._take_stations(document["stations"])
         for table in (it for layout in layouts for it in layout.tables if it.kind == "stations"):
@@ -134,8 +132,8 @@ class _Reading:
         for recipe in recipes[MOST_RECIPES:]:
             raise InputError(Fault(recipe.place, f"more recipes than the limit of {MOST_RECIPES}"))
         for recipe in recipes:
-            self.routes.append(read_route(recipe.rows, self.stations, defines=defines))
-            if len(self.routes[-1]) < 2:
+            recipe.steps = read_route(recipe.rows, self.stations, defines=defines)
+            if len(recipe.steps) < 2:
                 raise InputError(Fault(recipe.place, "a route needs at least two steps"))
             ends = [{it.rows[at].station for it in (recipes[0], recipe)} for at in (0, -1)]
             if not recipe.is_named and min(map(len, ends)) > 1:
@@ -150,11 +148,11 @@ class _Reading:
 
     def _write_routes(self, recipes: list[RecipeRows]) -> None:
         names, entries = self.stations.names(), list[Document]()
-        for recipe, steps in zip(recipes, self.routes, strict=True):
+        for recipe in recipes:
             route = [
                 # The model calls a step without a station unknown, in the cell already reported.
                 {"station": [names[it] for it in step.pool] or f"?{step.row}", **step.values}
-                for step in steps
+                for step in recipe.steps
             ]
             entries.append({"name": recipe.name or f"Recipe {len(entries) + 1}", "route": route})
             if recipe.parts and (parts := self.settings.value(recipe.parts, [])) is not None:
@@ -180,8 +178,8 @@ class _Reading:
     def _traced(self, fault: Fault) -> Fault:
         place, cause, robots = fault.place, fault.cause, self.settings.robots
         match fault.path:
-            case ("recipes", int(at), "route", int(index), *rest) if self.routes:
-                step = (steps := self.routes[at])[index]
+            case ("recipes", int(at), "route", int(index), *rest) if self.recipes:
+                step = (steps := self.recipes[at].steps)[index]
                 key = rest[0] if rest else cause.split()[0]
                 place = step.places.get(str(key), step.places["station"])
                 if other := re.search(r"with step (\d+): two steps", cause):
@@ -189,10 +187,9 @@ class _Reading:
                     cause = cause.replace(other[0], f"with the step in row {row}: two steps")
                 if cause.endswith("max 0 s"):
                     cause += ": for no maximum, leave the cell empty"
-            case ("recipes", int(at), "parts") if self.routes and (parts := self.recipes[at].parts):
-                place = parts.sheet.at(parts.value)
-            case ("recipes", int(at), *_) if self.routes:
-                place = self.recipes[at].place
+            case ("recipes", int(at), *rest) if self.recipes:
+                parts = self.recipes[at].parts if rest == ["parts"] else None
+                place = parts.sheet.at(parts.value) if parts else self.recipes[at].place
             case ("stations", int(index), key, *_):
                 places = self.stations.entries[index].places
                 if key == "position" and key not in places:

@@ -6,6 +6,7 @@ from plantlink.files.tables.language.vocabulary import meanings
 from plantlink.files.tables.layout.margins import Setting
 from plantlink.files.tables.layout.regions import Layout
 from plantlink.files.tables.records import Record, records
+from plantlink.files.tables.route import StepEntry
 
 
 @dataclass
@@ -14,6 +15,7 @@ class RecipeRows:
     is_named: bool  # as a recipe, and not just by a title or a caption
     rows: list[Record] = field(default_factory=list)
     parts: Setting | None = None
+    steps: list[StepEntry] = field(default_factory=list)  # once the rows are read
 
     @property
     def place(self) -> str:
@@ -24,6 +26,8 @@ def split_recipes(layout: Layout) -> list[RecipeRows]:
     """A repeated header, as on a new page, begins no recipe unless the route starts over."""
     sheet, settings = layout.sheet, layout.settings
     rows = [row for table in layout.tables if table.kind == "route" for row in records(table)]
+    if not rows and sheet.title:
+        sheet.note("holds no steps, and is left out")
     recipes: list[RecipeRows] = []
     recipe = RecipeRows("", False)
     for index, here in enumerate(rows):

@@ -19,17 +19,12 @@ from plantlink.files.tables.language.headings import (
 )
 from plantlink.files.tables.language.numbers import looks_numeric
 from plantlink.files.tables.language.times import is_window, unit_shown
-from plantlink.files.tables.language.vocabulary import (
-    LENGTHS,
-    MEANINGS,
-    meanings,
-    rate_in,
-    words,
-)
+from plantlink.files.tables.language.vocabulary import LENGTHS, MEANINGS, meanings, rate_in, words
 from plantlink.files.tables.layout.naming import naming_key, settle_naming
 from plantlink.files.tables.layout.table import Table
 
 _STEP_KEYS = (*SOAK, "move")
+_LIST = re.compile(r"\d+ ?[/+,] ?\d")
 _Recipes = dict[str, dict[str, int]]  # the columns of soak times, by their label and key
 
 
@@ -165,29 +160,7 @@ def _account_for_the_rest(table: Table, found: dict[int, Heading], soak: list[in
     keys = {found[column].key: column for column in soak}
     has_max = "max" in keys or any(is_window(it) for c in soak for it in table.column(c))
     for column, heading in found.items():
-        cells, is_headed = table.column(column), column in sheet.headings
-        before = max((c for c in sheet.headings if c < column), default=0)
-        is_timed = heading.timed and (
-            heading.unit or "t" not in words(sheet.headings.get(column, ""))
-        )
-        if heading.key in ("min", "max") and not is_timed and not heading.given:
-            # Apart from a column of times, a bare Min or "T max" may be that of anything.
-            is_odd = "time" in keys and (abs(keys["time"] - column) > 2 or len(heading.senses) > 1)
-        elif heading.key == "suspect":
-            is_one = heading.senses <= {"robot", "number"} and len({c.text for c in cells}) == 1
-            is_odd = bool(cells) and not (is_one and heading.senses)
-        elif heading.key:
-            limits = (it for it in cells if unit_shown(it) and "max" in meanings(it.text))
-            is_odd = "remark" in heading.senses and not has_max and any(limits)
-        else:
-            is_next = found.get(before, heading).key in TIMES and column - before < 3
-            is_behind = before in soak or (not has_max and column > min(soak, default=column))
-            may_be_max = is_behind and "max" not in keys if is_headed else is_next
-            is_odd = may_be_max and any(map(looks_numeric, cells))
-            for cell in cells if is_headed else ():
-                is_pool = "station" in heading.senses and re.match(r"\d+ ?[/+,] ?\d", cell.text)
-                is_odd |= bool(is_pool or unit_shown(cell) or rate_in(cell.text))
-        if is_odd:
+        if _is_suspect(table, column, found, keys, has_max):
             option = sheet.option("column", 0, column, _likely_meaning(heading, table, keys))
             fix = f"say what it holds, as in {option}"
             if "tolerance" in heading.senses:
@@ -197,9 +170,34 @@ def _account_for_the_rest(table: Table, found: dict[int, Heading], soak: list[in
                 f"or give {sheet.option('column', 0, column, 'ignore')}"
             )
             sheet.fault(cause, table.header_row, column)
-        elif cells and heading.key in NO_KEYS:
-            unused.append(f"{sheet.headings[column]!r:.40}" if is_headed else letters(column))
+        elif heading.key in NO_KEYS and table.column(column):
+            text = sheet.headings.get(column)
+            unused.append(f"{text!r:.40}" if text else letters(column))
     sheet.findings.ignored(sheet.label, "column", unused)
+
+
+def _is_suspect(
+    table: Table, column: int, found: dict[int, Heading], soak: dict[str, int], has_max: bool
+) -> bool:
+    heading, cells, texts = found[column], table.column(column), table.sheet.headings
+    is_timed = heading.timed and (heading.unit or "t" not in words(texts.get(column, "")))
+    if heading.key in ("min", "max") and not is_timed and not heading.given:
+        # Apart from a column of times, a bare Min or "T max" may be that of anything.
+        return "time" in soak and (abs(soak["time"] - column) > 2 or len(heading.senses) > 1)
+    if heading.key == "suspect":
+        is_one_robot = heading.senses <= {"robot", "number"} and len({c.text for c in cells}) == 1
+        return bool(cells) and not (is_one_robot and heading.senses)
+    if heading.key:
+        limits = (cell for cell in cells if "max" in meanings(cell.text) and unit_shown(cell))
+        return "remark" in heading.senses and not has_max and any(limits)
+    before = max((c for c in texts if c < column), default=0)
+    has_numbers = any(map(looks_numeric, cells))
+    if column not in texts:
+        return has_numbers and found.get(before, heading).key in TIMES and column - before < 3
+    is_behind = any(c == before or (c < column and not has_max) for c in soak.values())
+    is_pool = "station" in heading.senses and any(_LIST.match(cell.text) for cell in cells)
+    has_units = any(unit_shown(cell) or rate_in(cell.text) for cell in cells)
+    return (has_numbers and is_behind and "max" not in soak) or is_pool or has_units
 
 
 def _likely_meaning(heading: Heading, table: Table, soak: dict[str, int]) -> str:

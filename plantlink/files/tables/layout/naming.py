@@ -19,7 +19,7 @@ def naming_key(table: Table, column: int, headings: dict[int, Heading]) -> str:
         return "number"  # "Station" beside "Bath"
     if not key and "number" not in keys and len(texts) == len(table.rows) and _lists_tanks(texts):
         return "number"
-    if not any(map(is_word, texts)) or all(re.search(r"\d", text) for text in texts):
+    if 2 * sum(is_word(text) and not re.search(r"\d", text) for text in texts) <= len(texts):
         return ""
     if key == "step" or (key == "recipe" and 2 * len(set(texts)) > len(table.rows)):
         return "process"  # "Stage" over Rinse and so on

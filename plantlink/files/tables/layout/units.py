@@ -10,8 +10,9 @@ from plantlink.files.tables.layout.margins import Setting
 from plantlink.files.tables.layout.table import Table
 
 
-def settle_units(tables: list[Table], statements: list[Setting]) -> None:
-    """For the tables of one sheet. `statements` are the settings that state a unit."""
+def settle_units(tables: list[Table], settings: list[Setting]) -> None:
+    """For the tables of one sheet."""
+    statements = [it for it in settings if it.key == "unit"]
     given = tables[0].sheet.findings.options.time_unit
     rows, label = {row for table in tables for row in table.rows}, tables[0].sheet.label
     between = set(range(min(rows, default=0), max(rows, default=0))) - rows if statements else ()
