@@ -12,7 +12,9 @@ _SAMPLE_MS = 500
 
 def covered(drive, distance, seconds):
     """How far a trip from rest to rest has got."""
-    top = min(drive.speed, math.sqrt(distance * drive.acceleration)) if distance else 1
+    if not distance:
+        return 0
+    top = min(drive.speed, math.sqrt(distance * drive.acceleration))
     ramp = top / drive.acceleration
     seconds = min(max(seconds, 0), total := distance / top + ramp)
     if seconds < ramp:
