@@ -11,17 +11,17 @@ from plantlink.service.controller.forecast import countdown
 from plantlink.service.faults import JournalError, refusal_for, storable
 from plantlink.service.host.lock import FolderLock
 from plantlink.service.journal import Journal
+from plantlink.service.journal.alarms import AlarmLog
 from plantlink.service.journal.database import Database
 from plantlink.service.journal.mailbox import Owner
 from plantlink.service.journal.recorder import Job
-from plantlink.service.records.alarm_log import AlarmLog
 from plantlink.service.records.collector import Collector
 from plantlink.service.snapshot import Snapshot
 from plantlink.service.states import IN_DOUBT, UNDECIDED, Event, State
 from plantlink.service.triggers.hmi import Hmi
 from plantlink.service.triggers.letters import read_letters
 from plantlink.service.triggers.line_change import LineChange
-from plantlink.service.triggers.waiting_table import guard_waiting_table
+from plantlink.service.workflow.delivery import guard_waiting_table
 from plantlink.service.workflow.requests import Requests
 
 _FAREWELL_SECONDS = 5.0  # for a download to finish when the service is told to stop
@@ -160,7 +160,8 @@ class Service(Requests):
         if plan := self.journal.last_accepted(self.config.controller.endpoint):
             self.tables.shift, self.tables.had_table = plan.shift, True
 
-        followers = [self._log_alarms, self._alarm_log.catch_up, lambda: guard_waiting_table(self)]
+        followers = [self._log_alarms, self._alarm_log.catch_up]
+        followers += [lambda: guard_waiting_table(self.recorder, self.poller)]
         if self._serving:
             followers += [LineChange(self).follow, self._hmi.read_buttons, self._hmi.show]
             followers += [self._tell_history, self._collector.follow]

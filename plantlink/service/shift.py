@@ -30,10 +30,8 @@ class ShiftChange(Value):
             said.append(f"a mix of {mix}" if mix else "the line's own mix")
         if self.parts is not None:
             said.append(f"{self.parts} times the mix in a cycle")
-        if self.takt_ms is not None:
-            said.append(
-                f"a takt of {format_seconds(self.takt_ms)} s" if self.takt_ms else "no takt"
-            )
+        if (takt_ms := self.takt_ms) is not None:
+            said.append(f"a takt of {format_seconds(takt_ms)} s" if takt_ms else "no takt")
         return ", ".join(said)
 
 

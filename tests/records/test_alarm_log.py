@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from plantlink.service import Alarm, AlarmKind, RefusedError
-from plantlink.service.records.alarm_log import AlarmLog
+from plantlink.service.journal.alarms import AlarmLog
 from tests.plc import until
 from tests.service.rig import ANNA, LONGER, best, fill, given, polled, service_for
 

@@ -138,12 +138,8 @@ class Poller:
                 return
             await self.fates.reconcile(settled, status)
             fault = self.fault
-            moved = self.reading and self.reading.revision != status.revision
-            if (
-                whole
-                or time.monotonic() > self._reread
-                or (not fault and (moved or status.line_lost))
-            ):
+            moved = status.line_lost or (self.reading and self.reading.revision != status.revision)
+            if whole or time.monotonic() > self._reread or (moved and not fault):
                 fault = await self._read_line(controller)
             if fault:  # at once; but it is cleared only when the tables are judged
                 self._set_fault(fault)

@@ -12,6 +12,7 @@ from plantlink.errors import PlantlinkError
 log = structlog.get_logger()
 
 T = TypeVar("T")
+Rescue = Callable[[Exception], Awaitable[None]]
 
 _PAUSE_SECONDS = 1.0
 
@@ -28,8 +29,6 @@ class News:
 
 
 class Tasks:
-    Rescue = Callable[[Exception], Awaitable[None]]
-
     def __init__(self) -> None:
         self._running: set[asyncio.Task[Any]] = set()
 
@@ -82,7 +81,7 @@ class Tasks:
         return task
 
 
-async def _guarded(work: Awaitable[None], rescue: Tasks.Rescue | None) -> None:
+async def _guarded(work: Awaitable[None], rescue: Rescue | None) -> None:
     try:
         await work
     except Exception as error:

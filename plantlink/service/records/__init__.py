@@ -1,1 +1,1 @@
-"""What a shift and an audit need: the record of every load, and the alarm log."""
+"""The record of every load: from the controller into the journal, and out of it as a file."""

@@ -9,7 +9,7 @@ from plantlink.service.controller.held_tables import HeldTables
 from plantlink.service.controller.poller import Poller
 from plantlink.service.entry import Order
 from plantlink.service.faults import RefusedError, fault_event, sentence
-from plantlink.service.journal.recorder import CONTROLLER, Job, Recorder
+from plantlink.service.journal.recorder import CONTROLLER, PLANTLINK, Job, Recorder
 from plantlink.service.states import Event, State
 from plantlink.service.workflow.needless import already_held
 
@@ -72,6 +72,29 @@ async def withdraw(
         await poller.fates.settle(job, status)
     if status.fate(intent) is opcua.Fate.ACTIVE:
         raise RefusedError("It is too late: the table has started.")
+
+
+async def guard_waiting_table(recorder: Recorder, poller: Poller) -> None:
+    """Vouch for it while it fits the line, and withdraw it when it does not.
+
+    A table that nobody vouches for does not start, so any fault may wait for the next poll.
+    """
+    controller, status, tables = poller.controller, poller.status, poller.tables
+    waiting = tables.waiting
+    if not (controller and status and status.abilities.withdrawal and waiting) or poller.stale:
+        return
+    job = tables.job_of(waiting)
+    cause = waiting.violations[0] if waiting.violations else waiting.doubt
+    with suppress(PlantlinkError):
+        if (job and job.withdrawing) or (cause and (job or waiting.table)):
+            why = f"Withdrawn, since it is not known to fit the line. {sentence(cause)}"
+            if waiting.violations:
+                why = f"Withdrawn, since it no longer fits the line: {cause}."
+            await withdraw(waiting.intent, why, PLANTLINK, recorder, poller)
+        elif status.unconfirmed and waiting.fits and tables.reading and not poller.fault:
+            kept = await controller.keep(waiting.intent, tables.reading)
+            if not kept:
+                await poller.look()  # an edit that no poll has seen yet
 
 
 def in_place_of_waiting(tables: HeldTables, reason: str) -> Order | None:

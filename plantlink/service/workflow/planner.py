@@ -60,12 +60,8 @@ class Planner:
         """Take a new job to PROPOSED, or end it."""
         self.progress = None
         reading, _ = await self._poller.look()
-        plan = Plan(
-            read=reading.line,
-            revision=reading.revision,
-            grid_ms=reading.grid_ms,
-            basis=self._tables.basis,
-        )
+        line, basis = reading.line, self._tables.basis
+        plan = Plan(read=line, revision=reading.revision, grid_ms=reading.grid_ms, basis=basis)
         try:
             plan = await asyncio.to_thread(self._with_shift, plan, job.order)
         except InputError as error:

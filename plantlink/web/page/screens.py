@@ -36,22 +36,19 @@ async def _renderer(
 ) -> Callable[..., Response]:
     def render(screen: str, **values: object) -> Response:
         access, notice = access_of(request), waiting_notice(request)
-        page = (
-            templates()
-            .get_template(f"{screen}.html")
-            .render(
-                screen=screen,
-                now=None if access.private and user is None else now,
-                alarms_on=len(now.alarms),  # which /metrics tells anybody
-                user=user,
-                operator=bool(user and user.may_act_as("operator")),
-                expired=has_expired(request, user),
-                notice=notice,
-                has_users=bool(user or access.users.all()),
-                demo=request.app.state.demo,
-                settings=service.config.workflow,
-                **values,
-            )
+        template = templates().get_template(f"{screen}.html")
+        page = template.render(
+            screen=screen,
+            now=None if access.private and user is None else now,
+            alarms_on=len(now.alarms),  # which /metrics tells anybody
+            user=user,
+            operator=bool(user and user.may_act_as("operator")),
+            expired=has_expired(request, user),
+            notice=notice,
+            has_users=bool(user or access.users.all()),
+            demo=request.app.state.demo,
+            settings=service.config.workflow,
+            **values,
         )
         response = HTMLResponse(page)
         if notice:
