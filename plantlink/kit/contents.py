@@ -26,7 +26,7 @@ def make_kit(line: Line, dialect: str, rows: int | None = None) -> Kit:
     write, naming = _DIALECTS[dialect]
     rooms = rooms_for(line, rows)
     source = fitted_source(line, rooms)
-    tags = TagMap.named(NAMINGS[naming], {name: {"optional": False} for name in TagMap.roles()})
+    tags = TagMap.named(NAMINGS[naming], complete=True)
     files = write(source) | {"tags.toml": tags.to_toml()}
     kit = Kit(files, rooms["row"], retentive_bytes(source) // 1000 + 1)
     for name in ("plantlink.toml", "STEPS.md"):

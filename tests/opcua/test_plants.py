@@ -280,8 +280,11 @@ def test_the_reference_has_every_tag_and_a_true_extended_checksum():
 
 @pytest.mark.parametrize("make", NAMINGS)
 def test_a_generated_map_reads_back_whatever_is_in_its_nodes(make):
-    changes = {"line.name": {"node": 's="it\'s"\\\x7f😀'}, "line.travel": None}
-    tags = TagMap.named(NAMINGS[make], changes | {"line.max_dwell": {"none": 3.4e38}})
+    document = TagMap.named(NAMINGS[make]).model_dump(exclude_none=True)
+    document["line"]["name"]["node"] = 's="it\'s"\\\x7f😀'
+    document["line"]["max_dwell"]["none"] = 3.4e38
+    del document["line"]["travel"]
+    tags = TagMap(**document)
     assert TagMap(**tomllib.loads(tags.to_toml())) == tags
     assert tags.line.travel is None
 

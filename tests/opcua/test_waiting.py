@@ -18,6 +18,7 @@ from plantlink.opcua import (
     UnsupportedTableError,
 )
 from plantlink.opcua.controller import connect
+from plantlink.opcua.transport.tag_io import TagIO
 from plantlink_simulator.plc import PROFILES
 from tests.lines import load
 from tests.opcua.tables import download, linked
@@ -203,3 +204,19 @@ async def test_a_line_controller_that_is_back_in_the_middle_of_a_poll_has_told_n
         status = await controller.read_status()
         assert status.line_lost and status.revision is None
         assert (await controller.read_status()).revision == 0
+
+
+async def test_an_unforeseen_error_does_not_end_the_tries_to_reach_the_line(monkeypatch):
+    async def fail_once(*_):
+        monkeypatch.undo()
+        raise AttributeError
+
+    async with (
+        two_controllers() as (baths, _, link),
+        connect(link, insecure=True) as controller,
+    ):
+        monkeypatch.setattr(TagIO, "bind", fail_once)
+        baths.cut_connections()
+        await polled_until(controller, lambda status: status.line_lost)
+        await polled_until(controller, lambda status: not status.line_lost)
+        assert baths.traffic.sessions == 3

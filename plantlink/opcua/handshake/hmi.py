@@ -5,7 +5,7 @@ A press waits on the PLC until plantlink confirms it, so neither a slow poll nor
 
 import time
 from collections.abc import Container
-from dataclasses import astuple
+from dataclasses import asdict, replace
 
 from plantlink.opcua.transport.tag_io import TagIO, Values
 from plantlink.opcua.values import Buttons, Display
@@ -35,12 +35,8 @@ class Hmi:
 
     async def confirm(self, pressed: Buttons) -> None:
         """A press that came since the poll has another number, and stays."""
-        owed = Buttons(
-            *(
-                old if new is None else new
-                for new, old in zip(astuple(pressed), astuple(self._owed), strict=True)
-            )
-        )
+        new = {key: number for key, number in asdict(pressed).items() if number is not None}
+        owed = replace(self._owed, **new)
         now = await self._io.read_optional(BUTTON_TAGS)
         values = {} if owed.request is None else {"hmi.request_done": owed.request}
         for name, number in (("hmi.approve", owed.approve), ("hmi.reject", owed.reject)):

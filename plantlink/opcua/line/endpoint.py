@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from plantlink.errors import PlantlinkError
 from plantlink.opcua.errors import ConnectionLostError, LineUnreachableError
 from plantlink.opcua.transport.session import Session
 from plantlink.opcua.transport.tag_io import TagIO
@@ -82,7 +81,7 @@ class LineEndpoint:
                     await self._open(new_session())
                     await self._io.bind(("line.", "hmi."))
                     break
-                except PlantlinkError as error:
-                    self.lost = str(error)
+                except Exception as error:  # whatever it is, nobody else would try again
+                    self.lost = str(error) or type(error).__name__
             self.lost = None
             self._broken.clear()

@@ -60,12 +60,10 @@ class TagMap(Value):
         return cls.named(NAMINGS["default"])
 
     @classmethod
-    def named(
-        cls, naming: Naming, changes: Mapping[str, Mapping[str, Any] | None] | None = None
-    ) -> Self:
-        """Every tag under its own name, in milliseconds; optional if a basic controller lacks it.
+    def named(cls, naming: Naming, *, complete: bool = False) -> Self:
+        """Every tag under its own name, in milliseconds.
 
-        `changes` sets keys of single tags, such as "line.min_dwell". None leaves that tag out.
+        Unless the controller is known to be `complete`, those that a basic one lacks are optional.
         """
         document: dict[str, Any] = {"namespace": naming.namespace}
         for name, role in cls.roles().items():
@@ -73,12 +71,11 @@ class TagMap(Value):
             tag: dict[str, Any] = {
                 "node": naming.node.format(group=group, key=key),
                 "unit": "ms" if role.kind is Kind.TIME else None,
-                "optional": not role.basic,
+                "optional": not (role.basic or complete),
             }
             if role.rank == 1 and naming.first_element is not None:
                 tag |= {"node": f"{tag['node']}[{{i}}]", "first": naming.first_element}
-            if (change := (changes or {}).get(name, {})) is not None:
-                document.setdefault(group, {})[key] = {**tag, **change}
+            document.setdefault(group, {})[key] = tag
         return cls.model_validate(document)
 
     @classmethod
