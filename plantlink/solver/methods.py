@@ -45,7 +45,6 @@ class Shares(NamedTuple):
 
 _SHORT = Shares(0.07, 1.0, 1.3, 0.02, 0.2, 0.02)  # the proof is the slow part
 _LONG = Shares(0.07, 0.15, 1.1, 1.4, 1.3, 0.2)
-_BEYOND_LEARNING = Shares(0.07, 0, 0, 0.5, 0.3, 2)
 
 
 def network_tasks(network: Network, best: Best[Timetable], options: Options) -> list[Task]:
@@ -70,25 +69,29 @@ def tour_tasks(
     network: Network, problem: Problem, best: Best[Candidate], options: Options
 ) -> list[Task]:
     method, seed, _, threads = options
-    evolving = partial(OnNetwork, partial(options.hqea, network), network, problem, best)
+
+    def evolving(stream: int) -> OnNetwork:
+        return OnNetwork(partial(options.hqea, network, stream=stream), network, problem, best)
+
     if method == "hqea":
-        return [Task(evolving)]
+        return [Task(partial(evolving, 0))]
     shares = _SHORT if problem.moves < 20 else _LONG
+    inserting = Task(partial(InsertionSearch, problem, best), shares.insertion, head_start=0.03)
     if best.proved or not tour_band.suits(problem, best):
-        shares = _BEYOND_LEARNING
+        # A drawn spread gives HQEA a good start, without which some runs end far off.
+        others = [Task(partial(SpreadSearch, problem, best, Elite(best), seed), 0.5)]
+        others += [Task(partial(evolving, stream), 2) for stream in range(threads)]
+        return [inserting, *others * (method == "auto")]
     if method == "exact":
         shares = shares._replace(spread=0, recreate=0, hqea=0)
     learner = partial(LearningSearch, partial(tour_band.Band, problem), best, OpenRanges(best))
     elite = Elite(best)
-    tasks = [
-        Task(partial(InsertionSearch, problem, best), shares.insertion, head_start=0.03),
-        Task(partial(learner, lowest=True), shares.bounding, tires=False),
-    ]
+    tasks = [inserting, Task(partial(learner, lowest=True), shares.bounding, tires=False)]
     for stream in range(max(threads // 2, 1)):
         tasks += [
             Task(partial(learner, lowest=False), shares.learning, tires=False),
             Task(partial(RuinAndRecreate, problem, best, elite, seed, stream), shares.recreate),
             Task(partial(SpreadSearch, problem, best, elite, seed, stream), shares.spread),
         ]
-    tasks.append(Task(evolving, shares.hqea))
+    tasks.append(Task(partial(evolving, 0), shares.hqea))
     return [task for task in tasks if task.share]  # warm_up splits this list between two processes
