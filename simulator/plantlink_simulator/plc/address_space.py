@@ -4,6 +4,7 @@ Like a PLC, it leaves out most of the standard address space, which takes asyncu
 """
 
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any
 
 from asyncua import ua
@@ -48,6 +49,7 @@ _TYPES = (
 )
 
 
+@cache
 def standard(name: str) -> ua.NodeId:
     return ua.NodeId(getattr(ObjectIds, name))
 
@@ -61,7 +63,7 @@ def add_node(
     reference: str,
 ) -> NodeData:
     node = space[node_id] = NodeData(node_id)
-    _set(node, NodeId=node_id, NodeClass=ua.Variant(node_class, ua.VariantType.Int32))
+    _set(node, NodeId=node_id, NodeClass=_shared(node_class, "Int32"))
     _set(node, BrowseName=ua.QualifiedName(name, node_id.NamespaceIndex))
     _set(node, DisplayName=ua.LocalizedText(name))
     if parent:
@@ -74,7 +76,7 @@ def add_folder(
     space: AddressSpace, node_id: ua.NodeId, name: str, parent: ua.NodeId | None
 ) -> None:
     node = add_node(space, node_id, name, _CLASS.Object, parent, "Organizes")
-    _set(node, EventNotifier=ua.Variant(0, ua.VariantType.Byte))
+    _set(node, EventNotifier=_shared(0, "Byte"))
 
 
 def add_variable(
@@ -88,16 +90,16 @@ def add_variable(
 ) -> AttributeValue:
     """The result holds the variable's value, or a callback that gives it."""
     node = add_node(space, node_id, name, _CLASS.Variable, parent, "HasComponent")
-    access = ua.Variant(3 if writable else 1, ua.VariantType.Byte)
+    access = _shared(3 if writable else 1, "Byte")
     _set(
         node,
-        Value=ua.Variant(),
-        DataType=data_type,
-        ValueRank=ua.Variant(len(dimensions) or -1, ua.VariantType.Int32),
+        Value=_shared(None, "Null"),
+        DataType=_shared(data_type, "NodeId"),
+        ValueRank=_shared(len(dimensions) or -1, "Int32"),
         ArrayDimensions=ua.Variant(dimensions or None, ua.VariantType.UInt32, is_array=True),
         AccessLevel=access,
         UserAccessLevel=access,
-        Historizing=False,
+        Historizing=_shared(False, "Boolean"),
     )
     return node.attributes[AttributeIds.Value]
 
@@ -138,9 +140,16 @@ def add_standard_nodes(space: AddressSpace, namespaces: list[str], most_operatio
         held.value = ua.DataValue(ua.Variant(value))
 
 
+@cache
+def _shared(value: object, built_in: str) -> ua.DataValue:
+    """Most attributes are the same in thousands of nodes, and asyncua is slow to make one."""
+    return ua.DataValue(ua.Variant(value, ua.VariantType[built_in]))
+
+
 def _set(node: NodeData, **attributes: Any) -> None:
     for name, value in attributes.items():
-        node.attributes[AttributeIds[name]] = AttributeValue(ua.DataValue(value))
+        held = value if isinstance(value, ua.DataValue) else ua.DataValue(value)
+        node.attributes[AttributeIds[name]] = AttributeValue(held)
 
 
 def _reference(kind: str, target: NodeData, forward: bool) -> ua.ReferenceDescription:
