@@ -27,6 +27,8 @@ def read_csv(text: str, sheet: Sheet) -> Sheet:
         sample = text.lstrip()[:50_000]
         delimiter = max("\t;,|", key=lambda candidate: _fit(sample, candidate))
     for row, fields in _records(text, delimiter):
+        if len(fields) - fields.count("") > sheet.room:  # before any of a huge row is tidied
+            raise InputError(limits.TOO_MANY_CELLS)
         for column, field in enumerate(fields, 1):
             if field:
                 sheet.put(Cell(row, column, text_value(field)))

@@ -72,7 +72,7 @@ def _by_content(table: Table, column: int, headings: dict[int, Heading]) -> Head
     text, no_times = table.sheet.headings.get(column, ""), set(keys).isdisjoint(SOAK)
     if heading.given:
         return heading
-    if naming := naming_key(table, column, headings):
+    if column <= max(headings, default=0) and (naming := naming_key(table, column, headings)):
         return heading._replace(key=naming)
     if "position" not in keys and _is_distance(heading, cells):
         return heading._replace(key="position")
