@@ -6,6 +6,7 @@ larger x, or shows that no larger x can work. The x that work form an interval, 
 would miss it.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from plantlink.solver.kernel import NEVER, Ints, Record, Records, bundle, ints, kernel
@@ -61,6 +62,18 @@ def least_parameter(graph: Graph, arc_count: int, low: int, high: int) -> int:
             break
         x = -(-weight // turns)
     return NEVER
+
+
+def broken_loops(graph: Graph, arc_count: int, low: int, high: int) -> Iterator[int]:
+    """Where no x from `low` to `high` works: the arcs of the loops that between them show it."""
+    while high >= low:
+        least_parameter(graph, arc_count, low, high)
+        loop = graph.loop[: graph.loop.tolist().index(-1)]
+        yield from loop.tolist()
+        weight, turns = graph.arcs.weight[loop].sum(), graph.arcs.turns[loop].sum()
+        if turns >= 0:
+            return
+        high = int(weight // turns)  # this loop rules out only the larger ones
 
 
 @kernel

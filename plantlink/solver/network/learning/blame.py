@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from plantlink.solver.constraints import least_parameter
+from plantlink.solver.constraints import broken_loops
 from plantlink.solver.kernel import Ints
 from plantlink.solver.network.learning.question import Question
 from plantlink.solver.network.learning.theory import Theory, blame_laps, blame_robots
@@ -11,16 +11,10 @@ from plantlink.solver.network.timing import Timing, lay_arcs
 
 def blame(question: Question, theory: Theory, timing: Timing, low: int, high: int) -> Ints:
     """The literals, denied, of the loops that between them rule out all these cycle times."""
-    graph, arc_count, blamed = timing.graph, lay_arcs(question.network, timing), set()
-    while high >= low:
-        least_parameter(graph, arc_count, low, high)
-        loop = graph.loop[: graph.loop.tolist().index(-1)]
-        for arc in loop[loop >= timing.ties[0]]:
+    graph, blamed = timing.graph, set()
+    for arc in broken_loops(graph, lay_arcs(question.network, timing), low, high):
+        if arc >= timing.ties[0]:
             blamed |= _blame_arc(question, theory, timing, *graph.arcs[arc].tolist()[:3])
-        weight, turns = graph.arcs.weight[loop].sum(), graph.arcs.turns[loop].sum()
-        if turns >= 0:
-            break
-        high = int(weight // turns)  # this loop rules out only the longer cycles
     return np.array(sorted(blamed), dtype=np.int64)
 
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from plantlink.solver.constraints import least_parameter
+from plantlink.solver.constraints import broken_loops
 from plantlink.solver.kernel import Ints
 from plantlink.solver.tour.timing import ROBOT, TOO_SHORT, Timing, lay_arcs
 
@@ -38,25 +38,17 @@ def blame_overflow(band: "Band", order: Ints, held: Ints) -> list[int] | None:
 def blame_timing(band: "Band", timing: Timing, order: Ints, held: Ints) -> list[int]:
     """For the loops of constraints that, between them, rule out every cycle time of the band."""
     problem, graph, sequence = band.problem, timing.graph, order.tolist()
-    arc_count, high = lay_arcs(timing, problem.gap, order, held), band.high
     literals: list[int] = []
-    while high >= band.low:
-        least_parameter(graph, arc_count, band.low, high)
-        loop = graph.loop[: graph.loop.tolist().index(-1)]
-        for arc in loop.tolist():
-            tail, head, weight, turns = graph.arcs[arc].tolist()
-            if timing.kind[arc] == TOO_SHORT:
-                literals += band.at_most(head, turns)
-            elif timing.kind[arc] != ROBOT:
-                literals += band.at_least(tail, -turns)
-            else:
-                literals += band.precedes(tail, head)
-                if weight > problem.reach[tail, head]:  # this holds only with no move in between
-                    place = sequence.index(tail)
-                    literals += [k for m in sequence[:place] for k in band.precedes(m, tail)]
-                    literals += [k for m in sequence[place + 2 :] for k in band.precedes(head, m)]
-        weight, turns = graph.arcs.weight[loop].sum(), graph.arcs.turns[loop].sum()
-        if turns >= 0:
-            break
-        high = int(weight // turns)  # this loop rules out only the longer cycles
+    for arc in broken_loops(graph, lay_arcs(timing, problem.gap, order, held), band.low, band.high):
+        tail, head, weight, turns = graph.arcs[arc].tolist()
+        if timing.kind[arc] == TOO_SHORT:
+            literals += band.at_most(head, turns)
+        elif timing.kind[arc] != ROBOT:
+            literals += band.at_least(tail, -turns)
+        else:
+            literals += band.precedes(tail, head)
+            if weight > problem.reach[tail, head]:  # this holds only with no move in between
+                place = sequence.index(tail)
+                literals += [k for m in sequence[:place] for k in band.precedes(m, tail)]
+                literals += [k for m in sequence[place + 2 :] for k in band.precedes(head, m)]
     return literals
