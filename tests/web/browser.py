@@ -12,7 +12,13 @@ from tests.web.rig import PASSWORD
 
 _QUIET = (
     "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
-    "--disable-component-update --disable-sync"
+    "--disable-component-update --disable-sync "
+    # The address bar's pop-ups take a second to load in each window. This list replaces
+    # Playwright's own, so it repeats those that keep the browser off the network.
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,"
+    "SpareRendererForSitePerProcess,PaintHolding,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "LensOverlay,MediaRouter,OptimizationHints,NetworkTimeServiceQuerying,AimEnabled,"
+    "PreconnectToSearch,Translate"
 )
 _PATIENCE_MS = 120_000  # the first solve of a run may have to compile
 
