@@ -22,7 +22,7 @@ from plantlink.model import Line, Schedule
 from plantlink.service import RefusedError, Result, State
 from plantlink.service.journal import read_journal
 from plantlink.service.remote import RemoteService
-from tests.plc import serve, table_writes, until
+from tests.plc import table_writes, until
 from tests.service import rig
 from tests.service.rig import (
     flags,
@@ -77,18 +77,6 @@ async def test_reschedule_asks_before_it_writes_and_rolls_back_to_an_entry(plc, 
     assert (done.returncode, document["outcome"], document["entry"]) == (0, "acknowledged", 2)
     assert Schedule.from_document(document).cycle_ms == plc.memory["active.cycle"]
     assert (plc.memory["active.cycle"], plc.sessions) == (slow().cycle_ms, 0)
-
-
-async def test_reschedule_ends_with_its_table_active_or_says_that_it_waits(plc, tmp_path):
-    command = ["reschedule", "--yes", *flags(plc, tmp_path), "--schedule"]
-    async with serve(rig.LINE) as baths:  # with which a table starts only once it is confirmed
-        config = tmp_path / "plantlink.toml"
-        config.write_text(f"[line_controller]\nendpoint = '{baths.url}'")
-        first = await run(*command, saved(rig.best(), tmp_path), "--config", config)
-    assert first.stdout.splitlines()[-1].startswith("Active:"), first.stderr
-    plc.advance(1_000_000)
-    second = await run(*command, saved(slow(), tmp_path))
-    assert re.match("Waiting: .* `plantlink withdraw 2`", second.stdout.splitlines()[-1])
 
 
 async def test_a_schedule_that_the_simulator_rejects_writes_nothing(plc, tmp_path):

@@ -1,18 +1,23 @@
 """Whatever comes between, `reschedule` says truly whether its table was written."""
 
+import asyncio
+import io
 import json
+import re
 import signal
 import sqlite3
 import sys
 from contextlib import closing
 
 import pytest
+from rich.console import Console
 
 from plantlink.cli.console import console
 from plantlink.cli.terminal_request import TerminalRequest
-from plantlink.service import JournalError, remote
+from plantlink.service import Event, JournalError, remote
 from plantlink.service.host.lock import FolderLock
 from plantlink.service.journal.database import Database
+from plantlink.service.journal.recorder import Recorder
 from plantlink.service.remote import RemoteService
 from tests.service import rig
 from tests.service.rig import flags, given, process, read_until, run, saved, service_for, slow
@@ -44,6 +49,26 @@ async def test_a_pass_that_is_overtaken_tells_what_became_of_it(plc, tmp_path, o
         request = TerminalRequest(service, console())
         await request.run(given(slow()), yes=True)
         assert (request.to_document()["outcome"], request.finish()) == (outcome, status)
+
+
+async def test_it_ends_with_its_table_active_or_says_that_it_waits(plc, tmp_path, monkeypatch):
+    note = Recorder.note
+
+    async def a_scan_later(recorder, job, event, *rest, **more):
+        await asyncio.sleep(0.2 * (event is Event.ACTIVATED))
+        await note(recorder, job, event, *rest, **more)
+
+    async def last_line(schedule):
+        request = TerminalRequest(service, out := Console(file=io.StringIO(), width=200))
+        await request.run(given(schedule), yes=True)
+        assert request.finish() == 0
+        return out.file.getvalue().splitlines()[-1]
+
+    monkeypatch.setattr(Recorder, "note", a_scan_later)
+    async with service_for(plc, tmp_path) as service:
+        assert (await last_line(rig.best())).startswith("Active:")
+        plc.advance(1_000_000)
+        assert re.match("Waiting: .* `plantlink withdraw 2`", await last_line(slow()))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")

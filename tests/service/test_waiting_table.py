@@ -4,7 +4,9 @@ import json
 
 import pytest
 
+from plantlink import validate
 from plantlink.service import Event, RefusedError, Result, State
+from plantlink.service.service import open_service
 from tests.plc import serve, until
 from tests.service import rig
 from tests.service.rig import ANNA, fill, install, reaches, service_for, slow
@@ -44,6 +46,43 @@ async def test_a_table_that_an_edit_breaks_is_withdrawn_and_feeding_goes_on(
             assert plc.memory["active.id"] == active.entry.request_id
             await until(lambda: not rig.alarms(service))
             rig.assert_truthful(plc, tmp_path)
+
+
+@pytest.mark.parametrize("started", [False, True])
+async def test_an_edit_that_breaks_only_the_changeover_is_seen(plc, tmp_path, started):
+    async with service_for(plc, tmp_path) as service:
+        await fill(service, plc)
+        job = await install(service, slow())
+        plc.advance(job.plan.changeover.starts_ms + 1 if started else 1)
+        with plc.editing():  # the parts in the line are timed otherwise than the new cycle's
+            for move in job.plan.schedule.moves[1:]:
+                plc.memory["line.min_dwell"][move.step] = move.dwell_ms
+                plc.memory["line.max_dwell"][move.step] = move.dwell_ms
+        if started:
+            active = await until(lambda: (held := service.snapshot().active).broken and held)
+            assert (active.entry_id, active.verdict.valid) == (job.entry.id, True)
+        else:
+            await until(lambda: job.entry.result is Result.WITHDRAWN)
+        assert validate(service.snapshot().line, slow()).valid
+
+
+async def test_nobody_vouches_for_another_clients_table_that_it_cannot_read(plc, tmp_path):
+    async with service_for(plc, tmp_path / "other") as other:
+        await fill(other, plc)
+        await install(other, slow())
+    plc.edit_window(*HARMLESS)
+    plc.advance(1)
+    plc.traffic.writes.clear()
+    tags = other.config.tags
+    no_rows = type(tags.waiting)(id=tags.waiting.id, checksum=tags.waiting.checksum)
+    config = other.config.model_copy(
+        update={"state_dir": tmp_path, "tags": tags.model_copy(update={"waiting": no_rows})}
+    )
+    async with open_service(config, insecure=True, serving=False) as service:
+        await until(lambda: service.snapshot().waiting)
+        await rig.polled(service)
+        assert "another client wrote it" in service.snapshot().waiting.doubt
+        assert not plc.traffic.writes["handshake.keep"]
 
 
 async def test_a_released_plc_gets_its_active_table_in_place_of_a_broken_one(
