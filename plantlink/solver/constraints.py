@@ -64,13 +64,17 @@ def least_parameter(graph: Graph, arc_count: int, low: int, high: int) -> int:
     return NEVER
 
 
-def broken_loops(graph: Graph, arc_count: int, low: int, high: int) -> Iterator[int]:
-    """Where no x from `low` to `high` works: the arcs of the loops that between them show it."""
+def broken_loops(graph: Graph, arc_count: int, low: int, high: int) -> Iterator[tuple[int, ...]]:
+    """Where no x from `low` to `high` works: the arcs of the loops that between them show it.
+
+    Each comes as its number, and then its fields.
+    """
     while high >= low:
         least_parameter(graph, arc_count, low, high)
         loop = graph.loop[: graph.loop.tolist().index(-1)]
-        yield from loop.tolist()
-        weight, turns = graph.arcs.weight[loop].sum(), graph.arcs.turns[loop].sum()
+        arcs = graph.arcs[loop]
+        yield from ((arc, *fields) for arc, fields in zip(loop, arcs.tolist(), strict=True))
+        weight, turns = arcs.weight.sum(), arcs.turns.sum()
         if turns >= 0:
             return
         high = int(weight // turns)  # this loop rules out only the larger ones

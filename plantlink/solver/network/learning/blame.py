@@ -11,10 +11,10 @@ from plantlink.solver.network.timing import Timing, lay_arcs
 
 def blame(question: Question, theory: Theory, timing: Timing, low: int, high: int) -> Ints:
     """The literals, denied, of the loops that between them rule out all these cycle times."""
-    graph, blamed = timing.graph, set()
-    for arc in broken_loops(graph, lay_arcs(question.network, timing), low, high):
+    arc_count, blamed = lay_arcs(question.network, timing), set()
+    for arc, tail, head, weight, _ in broken_loops(timing.graph, arc_count, low, high):
         if arc >= timing.ties[0]:
-            blamed |= _blame_arc(question, theory, timing, *graph.arcs[arc].tolist()[:3])
+            blamed |= _blame_arc(question, theory, timing, tail, head, weight)
     return np.array(sorted(blamed), dtype=np.int64)
 
 

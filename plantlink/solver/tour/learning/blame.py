@@ -39,8 +39,8 @@ def blame_timing(band: "Band", timing: Timing, order: Ints, held: Ints) -> list[
     """For the loops of constraints that, between them, rule out every cycle time of the band."""
     problem, graph, sequence = band.problem, timing.graph, order.tolist()
     literals: list[int] = []
-    for arc in broken_loops(graph, lay_arcs(timing, problem.gap, order, held), band.low, band.high):
-        tail, head, weight, turns = graph.arcs[arc].tolist()
+    arc_count = lay_arcs(timing, problem.gap, order, held)
+    for arc, tail, head, weight, turns in broken_loops(graph, arc_count, band.low, band.high):
         if timing.kind[arc] == TOO_SHORT:
             literals += band.at_most(head, turns)
         elif timing.kind[arc] != ROBOT:
