@@ -10,6 +10,7 @@ from numba.core import event
 
 from plantlink.model import Line
 from plantlink.solver.best import Best
+from plantlink.solver.changeover import distances
 from plantlink.solver.kernel import cache_folder
 from plantlink.solver.methods import Method, Options, network_tasks, tour_tasks
 from plantlink.solver.network.bounds import lower_bound, upper_bound
@@ -69,6 +70,7 @@ def _warm_up(method: Method, tour: bool, announcer: _Announcer) -> None:
         first = one_at_a_time(network)
         assert first
         to_schedule(line, network, first)
+        distances.warm_up()
         tasks = _sample_tasks(line, network, method, tour)
         for task in tasks[: -_ASIDE[tour]]:
             task.step()

@@ -12,12 +12,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from plantlink.solver.changeover.distances import Floats, add_edges, force_choices
 from plantlink.solver.changeover.jobs import ORIGIN, RESUME
 from plantlink.solver.changeover.problem import CONSTANTS, HEADS, JOBS, TAILS, Problem
 from plantlink.solver.changeover.stays import Edge, start
 
 Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
 
 _SOME_MS = 1000  # added to a slack, so that a node's failures count where there is none
 _MOST_BYTES = 64 << 20  # of the states to come back to
@@ -82,21 +82,19 @@ class Search:
     def narrowed(self, state: State, edges: Iterable[tuple[int, int, float]]) -> State | None:
         """A state with more edges, and with all that follows. None if they contradict it."""
         least, choices = state.least.copy(), state.choices
-        while all(self._add(least, *edge) for edge in edges):
-            known = least.take(choices.ahead)
-            blocked = choices.least + least.take(choices.behind) > 0
-            forced = blocked[::-1] & (known < choices.least)
-            needed = choices.least[forced]
-            order = np.argsort(known[forced] - needed)  # the strongest imply many of the others
-            tails, heads = np.divmod(choices.ahead[forced][order], len(least))
-            edges = zip(tails.tolist(), heads.tolist(), needed[order].tolist(), strict=True)
-            unsettled = known < choices.most
-            unsettled = unsettled[0] & unsettled[1]
-            if np.count_nonzero(unsettled) < 0.85 * len(unsettled):
-                choices = choices.where(unsettled)
-            if not len(needed):
-                return State(least, state.kinds, choices)
-        return None
+        added, terms = (
+            np.array([*edges], dtype=np.float64).reshape(-1, 3),
+            (self._grid_ms, self._failures),
+        )
+        if not add_edges(least, added, *terms):
+            return None
+        if not force_choices(least, choices.ahead, choices.behind, choices.least, *terms):
+            return None
+        short = least.take(choices.ahead) < choices.most
+        unsettled = short[0] & short[1]
+        if np.count_nonzero(unsettled) < 0.85 * len(unsettled):
+            choices = choices.where(unsettled)
+        return State(least, state.kinds, choices)
 
     def decided(self, state: State, kinds: dict[int, int]) -> State:
         """A state in which some jobs have their robots."""
@@ -183,19 +181,6 @@ class Search:
         order = np.argsort(spare[taken])
         columns = (column[taken][order].tolist() for column in (tails, heads, state.choices.least))
         return self.narrowed(state, [*edges, *zip(*columns, strict=True)])
-
-    def _add(self, least: Floats, tail: int, head: int, least_ms: float) -> bool:
-        if least[tail, head] >= least_ms:
-            return True
-        least_ms = math.ceil(least_ms / self._grid_ms) * self._grid_ms
-        if least[head, tail] + least_ms > 0:
-            self._failures[tail] += 1
-            self._failures[head] += 1
-            return False
-        via = least[:, tail] + least_ms
-        rows = (via > least[:, head]).nonzero()[0]
-        least[rows] = np.maximum(least.take(rows, 0), via.take(rows)[:, None] + least[head])
-        return True
 
     def _clash(self, state: State, kinds: Ints) -> list[_Branch] | None:
         """The ways out of the tightest choice that the earliest times break, if there is one."""
