@@ -21,6 +21,7 @@ from plantlink.validation import validate
 from tests.naive import keeps_headway, keeps_times
 
 OURS = ("auto", "hqea", "exact")
+_NO_SEARCH = SimpleNamespace(step=lambda: False)
 Trace = list[tuple[float, int]]  # seconds of search, and the cycle found by then
 
 
@@ -143,7 +144,7 @@ def _call(solver: str, line: Line, limit: float, seed: int, notes: _Notes) -> Sc
         case "tabu":
             return tabu.solve(line, time_limit=limit, seed=seed)
         case "no-hqea":
-            with mock.patch.object(Options, "hqea", lambda *_: SimpleNamespace(step=lambda: False)):
+            with mock.patch.object(Options, "hqea", lambda *_, **__: _NO_SEARCH):
                 return solve(line, time_limit=limit, seed=seed)
         case "published":
             return qea.as_published(line, seed=seed)

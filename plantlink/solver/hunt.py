@@ -45,16 +45,18 @@ class Hunt:
         start: Timetable | None = None,
     ) -> Outcome:
         """The shortest cycle, or any sequence that runs at `takt`."""
-        line, network = self.line, build_network(self.line, self.grid_ms, margin, room)
+        line, began = self.line, self.clock.elapsed
+        network = build_network(line, self.grid_ms, margin, room)
         if takt:
             network = network._replace(min_cycle=max(network.min_cycle, takt))
+        problem = build_problem(line, network) if is_tour(line) else None
+        self.clock.building += self.clock.elapsed - began
         firsts = [retimed(line, network, schedule) for schedule in self.known]
         if start:
             time = start.time[: network.moves]
             firsts.append(tightened(network, with_events(network, start.cycle, time, start.robot)))
         firsts.append(one_at_a_time(network))
-        if is_tour(line):
-            problem = build_problem(line, network)
+        if problem:
             low, high = tour_bounds.lower_bound(problem), tour_bounds.upper_bound(problem)
             tours = Best(Candidate, max(low, lower_bound(network), at_least), takt or high)
             for first in filter(None, firsts):

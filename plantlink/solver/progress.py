@@ -26,6 +26,7 @@ class Clock:
         self.limit, self.interrupted = limit, False
         self._stop, self._listener = stop, listener
         self._began, self._owner = time.perf_counter(), threading.current_thread()
+        self.building = 0.0  # of the seconds elapsed, those that went into models and not searches
         self._reported_at = 0.0
         self._reported_cycle: int | None = None
 

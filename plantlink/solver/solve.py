@@ -57,9 +57,10 @@ def solve(
         outcome = widest_at_takt(hunt, takt)
     else:
         outcome = hunt.run(time_limit, at_least=-(-at_least_ms // grid_ms))
-    solve_time, schedule = clock.elapsed, _with_legs(line, outcome)
+    solve_time, schedule = clock.elapsed - clock.building, _with_legs(line, outcome)
     if outcome.found and not schedule:
-        schedule, solve_time = _with_more_room(hunt, outcome, takt), clock.elapsed
+        schedule = _with_more_room(hunt, outcome, takt)
+        solve_time = clock.elapsed - clock.building
     if not outcome.found and outcome.proved:
         return Schedule(status="infeasible", solve_time=round(solve_time, 6))
     bound = lower_bound(build_network(line, grid_ms)) if takt else outcome.lower_bound

@@ -39,7 +39,7 @@ def bundle(fields: Fields) -> Fields:
         listed: list[int] = []
         for value in self:
             if isinstance(value, np.ndarray):
-                listed += (value.__array_interface__["data"][0], *value.shape, *value.strides)
+                listed += (value.ctypes.data, *value.shape, *value.strides)
             elif isinstance(value, np.record):  # the first of its array
                 listed.append(np.asarray(value.base).ctypes.data)
             elif isinstance(value, float):
