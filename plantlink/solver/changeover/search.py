@@ -82,10 +82,8 @@ class Search:
     def narrowed(self, state: State, edges: Iterable[tuple[int, int, float]]) -> State | None:
         """A state with more edges, and with all that follows. None if they contradict it."""
         least, choices = state.least.copy(), state.choices
-        added, terms = (
-            np.array([*edges], dtype=np.float64).reshape(-1, 3),
-            (self._grid_ms, self._failures),
-        )
+        added = np.array([*edges], dtype=np.float64).reshape(-1, 3)
+        terms = self._grid_ms, self._failures
         if not add_edges(least, added, *terms):
             return None
         if not force_choices(least, choices.ahead, choices.behind, choices.least, *terms):
