@@ -65,6 +65,10 @@ class Controller:
         """Cheap enough to poll. The first call waits for a heartbeat, up to the time-out."""
         return await self._monitor.status()
 
+    async def glance(self) -> Status:
+        """A cheaper status, in which the picture and the time remaining may be a second old."""
+        return await self._monitor.glance()
+
     async def download(
         self,
         table: ValidatedTable,

@@ -134,6 +134,7 @@ class Service(Requests):
     async def _after_poll(self) -> None:
         if not self._deciding.locked():
             await self._keep_current()
+        self.poller.hurried = self.latest is not None and self.latest.state in UNDECIDED
         self.recorder.news.tell()
 
     async def _log_alarms(self) -> None:

@@ -1,5 +1,6 @@
 """The service and its snapshot, as routes ask for them."""
 
+import time
 from typing import Annotated
 
 from fastapi import Depends, Request
@@ -18,6 +19,7 @@ TheService = Annotated[Service, Depends(_service)]
 
 async def _snapshot(service: TheService) -> Snapshot:
     """Taken on the event loop, so it is of one instant even for a route that runs in a thread."""
+    service.poller.shown_at = time.monotonic()
     return service.snapshot()
 
 

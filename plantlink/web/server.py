@@ -5,7 +5,7 @@ import ipaddress
 import socket
 import ssl
 from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, contextmanager, suppress
 from pathlib import Path
 
 import structlog
@@ -61,11 +61,21 @@ async def open_page(
             service.checks.remove(fault)
             while not (server.started or serving.done()):  # uvicorn cleans up only once started
                 await asyncio.sleep(0.01)
-            server.should_exit = True
+            server.leaving.set()
             await serving
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config) -> None:
+        super().__init__(config)
+        self.leaving = asyncio.Event()
+
+    async def main_loop(self) -> None:
+        """Wake once a second, to renew the Date header. uvicorn's own loop does so ten times."""
+        while not (self.leaving.is_set() or await self.on_tick(0)):
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self.leaving.wait(), 1)
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
         """Signals belong to the command, which has a session with the controller to close."""

@@ -8,8 +8,10 @@ from asyncua.ua.status_codes import StatusCodes
 
 from plantlink.opcua import Buttons, Display, Fate, Hold, Phase, Progress, TagMap
 from plantlink.opcua.controller import connect
+from plantlink.opcua.handshake import monitor
 from plantlink.opcua.tags import NAMINGS
 from plantlink.opcua.tags.groups import CONTENTS
+from plantlink.opcua.transport import session
 from plantlink_simulator.plc import Profile
 from plantlink_simulator.plc.memory import LATER
 from plantlink_simulator.plc.profiles import Type
@@ -223,3 +225,33 @@ async def test_a_press_whose_confirmation_is_refused_does_not_come_again(monkeyp
             Buttons(),
             (),
         )
+
+
+@pytest.mark.parametrize(
+    "name", ["hmi.request", "hmi.approve", "line.revision", "staged.id", "active.checksum"]
+)
+async def test_a_glance_leaves_out_the_picture_until_something_happens(name, monkeypatch):
+    async def note(names):
+        asked.extend(names)
+
+    asked = []
+    monkeypatch.setattr(monitor, "_REREAD", 600)
+    async with linked(ZINC) as (plc, controller):
+        await download(controller)
+        before = await controller.read_status()
+        plc.faults.before_read = note
+        assert await controller.glance() == before
+        assert "handshake.heartbeat" in asked
+        assert "robots.position" not in asked
+        plc.memory[name] ^= 2
+        assert await controller.glance() != before
+        assert "robots.position" in asked
+
+
+async def test_glances_notice_rows_that_change_under_their_id():
+    async with linked(ZINC) as (plc, controller):
+        await download(controller)
+        assert not (await controller.glance()).active.doubt
+        plc.memory["active.cycle"] += 1000
+        status = await session.until(controller.glance, lambda now: now.active.doubt, 30)
+        assert "does not fit its checksum" in status.active.doubt

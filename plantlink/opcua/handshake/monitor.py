@@ -1,6 +1,7 @@
 """Poll the controller. While nothing changes, a poll is one small read for each endpoint."""
 
 import time
+from dataclasses import replace
 
 from plantlink.errors import ControllerError
 from plantlink.opcua.abilities import Abilities
@@ -30,6 +31,8 @@ _ABILITIES = ("handshake.features", "handshake.row_room", "handshake.leg_room")
 _WITHDRAWAL = tuple(f"handshake.{key}" for key in WITHDRAWAL)
 _ON_THE_ROBOTS = (*_NEEDED, *_ABILITIES, *_WITHDRAWAL, *LIVE_TAGS, "stays.newest")
 _ON_THE_LINE = ("line.revision", *BUTTON_TAGS)
+_EVENTS = ("live.phase", "live.hold", "live.next_slot", "live.scrapped", "stays.newest")
+_GLANCED_AT = (*_IDS, "staged.id", *_ON_THE_LINE, *_EVENTS)
 _PLANT_FEATURE, _CHANGEOVER_FEATURE, _WITHDRAWAL_FEATURE = 1, 2, 4
 _TRIES = 20
 _REREAD = 1  # seconds after which rows are read again, since they can change under their id
@@ -49,8 +52,25 @@ class Monitor:
         self._reread_at = 0.0
         self._counts: dict[str, int] = {}
         self._withdrawn_id = 0
+        self._last: tuple[float, Values, Status] | None = None  # and until when it may stand
+
+    async def glance(self) -> Status:
+        """The last status, for up to a second, if a short read shows that nothing has happened."""
+        if self._last and time.monotonic() < self._last[0]:
+            _, before, status = last = self._last
+            now = await self._io.read_optional((_HEARTBEAT, *_GLANCED_AT))
+            same = all(now.get(name) == before.get(name) for name in _GLANCED_AT)
+            if same and _HEARTBEAT in now and last is self._last:
+                self._note(now[_HEARTBEAT])
+                return replace(status, running=self._running)
+        return await self.status()
+
+    @property
+    def _running(self) -> bool:
+        return time.monotonic() - self._moved_at < self._patience
 
     async def status(self) -> Status:
+        self._last = None
         if self._heartbeat is None:
             await self._heartbeat_moves()
         apart: Values = {}
@@ -67,8 +87,8 @@ class Monitor:
         abilities = self._abilities(values)
         self._withdrawn_id = values.get("handshake.withdrawn_id", self._withdrawn_id)
         asks = bool(held["waiting"]) and abilities.withdrawal
-        return Status(
-            running=time.monotonic() - self._moved_at < self._patience,
+        status = Status(
+            running=self._running,
             revision=values.get("line.revision"),
             staged_id=values["staged.id"],
             request_id=values["handshake.request_id"],
@@ -92,6 +112,9 @@ class Monitor:
             ),
             line_lost=line_lost,
         )
+        if not (status.waiting or status.failing or self._line.separate):
+            self._last = min(self._reread_at, time.monotonic() + _REREAD), values, status
+        return status
 
     async def read_abilities(self) -> Abilities:
         return self._abilities(await self._io.read_optional(_ABILITIES + _WITHDRAWAL))
@@ -146,6 +169,9 @@ class Monitor:
                 for group in ("waiting", "active")
             }
             reread_at = began + max(_REREAD, (time.monotonic() - began) / _REREAD_SHARE)
+            if ids == self._ids and held == self._held:  # nothing is new, so nothing is straddled
+                self._reread_at = reread_at
+                return values, self._held
         raise ControllerError("the ids of the handshake never stand still: check the tag map")
 
     async def _values(self) -> Values:

@@ -49,7 +49,8 @@ class Fates:
         if moved and job.state not in IN_DOUBT and fate in (Fate.ACTIVE, Fate.WAITING):
             return [(Event.KEPT, f"The controller that holds {name} is now at {here}.")]
         if fate is Fate.ACTIVE:
-            return [taken, (Event.ACTIVATED, f"The table of {name} is active.")]
+            started = Event.ACTIVATED, f"The table of {name} is active."
+            return [] if job.state is State.ACTIVE else [taken, started]
         if fate is Fate.WAITING:
             again = Event.FOUND, f"The controller has gone back to where {name} was waiting."
             return [again if job.state is State.ACTIVE else taken]

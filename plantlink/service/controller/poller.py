@@ -23,6 +23,7 @@ _POLL_SECONDS = 0.25  # between a button within 0.5 s, and an idle service under
 _REREAD_SECONDS = 2.0  # for a line that has a fault, or no revision counter
 _RECHECK_SECONDS = 15.0  # for one that has a counter, which a careless edit may bypass
 _STALE_SECONDS = 3.0
+_SHOWN_SECONDS = 5.0  # after a page has asked, every poll reads the whole picture
 _CONNECTING = ControllerError("connecting to the controller")
 
 
@@ -36,6 +37,8 @@ class Poller:
         self.seen_at: datetime | None = None
         self.connections = 0
         self.rounds = 0  # polls and tries to connect that have ended, well or badly
+        self.shown_at = -float("inf")  # when a page or a client of the API last asked
+        self.hurried = False  # a request is undecided, so a press is likely
         self._config, self._insecure = config, insecure
         self._base = config.base_line()
         check_settings(config, self._base, insecure=insecure)
@@ -81,7 +84,7 @@ class Poller:
                         delays = retry_delays()
                         await after_poll()
                         self.rounds += 1
-                        await self._rest(_POLL_SECONDS)
+                        await self._rest(_POLL_SECONDS / (2 if self.hurried else 1))
                     self._set_fault(_CONNECTING)
             except PlantlinkError as error:
                 self._set_fault(error)
@@ -130,8 +133,9 @@ class Poller:
         """A tag that cannot be read is a fault, but no reason to give up the session."""
         async with self._looking:
             settled = self.fates.settled()
+            closely = whole or time.monotonic() < self.shown_at + _SHOWN_SECONDS
             try:
-                status = await controller.read_status()
+                status = await (controller.read_status() if closely else controller.glance())
             except TagError as error:
                 self._set_fault(error)
                 self._reread = 0
