@@ -37,6 +37,7 @@ class _Run(simulator.Observer):
         plants: tuple[simulator.Plant, simulator.Plant | None],
         tables: tuple[simulator.Table | None, simulator.Table, simulator.Table],
         phase_ms: int,
+        wait_ms: int,
         delays: Mapping[int, int],
     ) -> None:
         (plant, self._old_plant), (earlier, old, new) = plants, tables
@@ -64,6 +65,7 @@ class _Run(simulator.Observer):
         self._zero, self._next_ms = snapshot.next_slot, self.offered_ms + snapshot.remaining_ms
         self.in_line = [load.number - self._zero for load in snapshot.loads]
         early = sum(row.step == 0 for row in new.transition.rows) if new.transition else 0
+        simulation.advance(self.offered_ms + wait_ms)
         simulation.offer(new, parts=early + new.steady_batch)
         simulation.finish()
         self.cycle_0_ms = simulation.cycle_0_ms
@@ -129,6 +131,7 @@ def changeover(
     old_line: Line | None = None,
     phase_ms: int = 0,
     earlier: MoveTable | None = None,
+    wait_ms: int = 0,
 ) -> Changeover:
     """What replacing `old` by `new` gains, costs and risks, by its transition or by running out.
 
@@ -138,6 +141,7 @@ def changeover(
 
     With the table that ran `earlier`, the old one is still on its way in by its own transition,
     from whose start `phase_ms` then counts. The next has to wait until that has played out.
+    For `wait_ms` the old table goes on feeding undisturbed, and those loads can be risks too.
     """
     plant, next_table = to_plant(line), to_table(new, _NEW)
     active = old and to_table(old, _OLD)._replace(transition=None)
@@ -162,8 +166,8 @@ def changeover(
     case: tuple[Any, int] = (None, active, next_table), min(max(0, phase_ms), active.cycle_ms - 1)
     if old and earlier and not (before := to_table(earlier, _EARLIER)).misfit(plant):
         case = (before._replace(transition=None), to_table(old, _OLD), next_table), phase_ms
-    punctual, delays = _Run(plants, *case, {}), delays_ms(plant)
-    delayed = _Run(plants, *case, delays) if delays else punctual
+    punctual, delays = _Run(plants, *case, wait_ms, {}), delays_ms(plant)
+    delayed = _Run(plants, *case, wait_ms, delays) if delays else punctual
     violations = first_violations(line, punctual.violations, delayed.violations)
     if cause := punctual.surprise or delayed.surprise:
         violations = _malformed(f"the controller would give the changeover up: {cause}")

@@ -249,3 +249,20 @@ def test_a_search_that_runs_out_of_time_runs_the_line_out_and_says_so(monkeypatc
     monkeypatch.setattr("plantlink.solver.changeover.plan._PATIENCE", -1)
     change = changed(line, longer, time_limit=0)
     assert (change.plan, change.reason) == (None, "no changeover was found in time")
+
+
+def test_an_edit_can_spoil_parts_that_a_changeover_has_still_to_feed():
+    old_line = load("phillips-unger")
+    old, line = solve(old_line), with_window(old_line, 6, min=45, max=105)
+    table = changed(old_line, line, old).validated.table
+    rows = {(row.part, row.step): row for row in table.transition.rows}
+    dwells = [
+        row.start_ms - rows[part, 0].start_ms - rows[part, 0].duration_ms
+        for (part, step), row in rows.items()
+        if step == 1 and part >= 0
+    ]
+    least_ms = max(dwells)  # that of the table's own parts
+    cycle, earlier = table.model_copy(update={"transition": None}), move_table(old_line, old)
+    edited_line, wait_ms = with_window(line, 1, min=least_ms / 1000), table.transition.length_ms
+    foretold = changeover(edited_line, table, cycle, [], earlier=earlier, wait_ms=wait_ms)
+    assert foretold.parts_at_risk == sum(dwell < least_ms for dwell in dwells) > 0

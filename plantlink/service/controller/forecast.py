@@ -58,8 +58,13 @@ def is_fuller(status: Status, loads: int | None) -> bool:
     return loads is not None and (now is None or now > loads)
 
 
-def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) -> Changeover:
-    """A change to this table, asked for now. What the controller does not tell is at its worst."""
+def foretell(
+    line: Line, table: MoveTable, active: Held | None, status: Status, *, undisturbed: bool = False
+) -> Changeover:
+    """A change to this table, asked for now. What the controller does not tell is at its worst.
+
+    If `undisturbed`, a changeover that is under way first feeds all of its loads.
+    """
     if not (active and (old := active.table)):
         return changeover(line, None, table)
     picture, progress = status.picture, status.progress
@@ -77,5 +82,8 @@ def foretell(line: Line, table: MoveTable, active: Held | None, status: Status) 
         recent = 0 < cycles <= 1 + max(row.lag for row in old.rows)
         if recent or progress.phase is Phase.CHANGEOVER:
             since_ms = old.transition.length_ms + cycles * old.cycle_ms - progress.remaining_ms
-            return changeover(line, old, table, loads, phase_ms=since_ms, earlier=active.earlier)
+            wait_ms = progress.remaining_ms * undisturbed
+            return changeover(
+                line, old, table, loads, phase_ms=since_ms, earlier=active.earlier, wait_ms=wait_ms
+            )
     return changeover(line, old, table, loads, phase_ms=old.cycle_ms - progress.remaining_ms)

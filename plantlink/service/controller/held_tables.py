@@ -101,7 +101,8 @@ def _on_its_way_in(active: Held, live: Line, status: Status) -> Held:
         return active
     cycle = active.table.model_copy(update={"transition": None})
     before, now = (
-        foretell(line, cycle, active, status) for line in (active.line, line_for(cycle, live))
+        foretell(line, cycle, active, status, undisturbed=True)
+        for line in (active.line, line_for(cycle, live))
     )
     return replace(active, in_changeover=_more_spoiled(before, now))
 
