@@ -2,17 +2,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-tools lint clean
 
 demo: .venv/has-plantlink
 	$(BIN)/plantlink demo
 
 # The kernels are compiled first, or else every worker would compile its own. The tests start many
 # processes, which need Python's own cache. They often wait, so two cores keep four workers going.
-test: export PYTHONDONTWRITEBYTECODE :=
-test: .venv/has-test
+test test-tools: export PYTHONDONTWRITEBYTECODE :=
+test: MARKED := not tools
+test-tools: MARKED := tools
+test test-tools: .venv/has-test
 	$(BIN)/python -c "from plantlink.solver import warm_up; warm_up()"
-	$(BIN)/python -m pytest -q -n 4 --dist worksteal $(ARGS)
+	$(BIN)/python -m pytest -q -n 4 --dist worksteal -m "$(MARKED)" $(ARGS)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

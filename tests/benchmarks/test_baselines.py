@@ -23,6 +23,8 @@ from tests.lines import line_path, load, random_line, reference_ms
 from tests.naive import is_valid, keeps_headway, keeps_times
 from tests.solver.every_start import quick_plant
 
+pytestmark = pytest.mark.tools
+
 NO_HURRY = 200  # seconds
 
 

@@ -5,6 +5,8 @@ pytest.importorskip("psutil", reason="needs the `benchmark` extra")
 
 from benchmarks.changeover import Figures, cases, measure, summary
 
+pytestmark = pytest.mark.tools
+
 GOOD = Figures(0.1, 4, 0.1, True, spoiled=1, run_out_spoiled=3, fewest=1, seconds=0)
 
 

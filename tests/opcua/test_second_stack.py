@@ -26,8 +26,7 @@ LINE = load("phillips-unger")
 def node_plc(tmp_path, pki):
     """The settings of its endpoint."""
     if not shutil.which("node") or not (NODE_PLC / "node_modules" / "node-opcua").exists():
-        reason = "needs Node, and `npm install --no-package-lock` in tests/node_plc"
-        (pytest.fail if os.environ.get("PLANTLINK_REQUIRE_ALL") == "1" else pytest.skip)(reason)
+        pytest.skip("needs Node, and `npm install --no-package-lock` in tests/node_plc")
     (tmp_path / "line.json").write_text(json.dumps(LINE.to_document()))
     shutil.copy(pki.client[0], tmp_path)
     settings = {"XDG_CONFIG_HOME": tmp_path, "PLC_PASSWORD": pki.password}
@@ -49,6 +48,7 @@ def node_plc(tmp_path, pki):
             server.kill()
 
 
+@pytest.mark.tools
 async def test_the_whole_job_on_node_opcua(node_plc, pki, tmp_path, monkeypatch):
     tags = tomllib.loads((NODE_PLC / "tags.toml").read_text())
     link = Link(controller=node_plc, tags=tags)

@@ -138,6 +138,7 @@ def test_a_certificate_vouches_only_for_a_whole_and_good_record(load, words):
     assert words in page and "every dwell within" not in page
 
 
+@pytest.mark.tools
 async def test_a_certificate_is_one_page_with_40_steps():
     async with open_browser() as browser:
         page = await browser.new_page()

@@ -1,5 +1,6 @@
 """The report of a front, in a browser."""
 
+import pytest
 from playwright.async_api import expect
 
 from plantlink.files import read_schedule
@@ -9,6 +10,7 @@ from tests.report.hostile import HOSTILE
 from tests.web.browser import open_browser
 
 
+@pytest.mark.tools
 async def test_picking_a_point_shows_its_diagram_and_saves_its_schedule(tmp_path):
     front = tradeoff(HOSTILE, "carriers", time_limit=200)
     write_front(tmp_path / "front.html", front)

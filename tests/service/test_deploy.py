@@ -13,6 +13,7 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd-analyze is not installed")
+@pytest.mark.tools
 def test_systemd_accepts_the_unit_without_a_remark(tmp_path):
     # It also checks that the program exists, and here that is installed elsewhere.
     text = (ROOT / "deploy" / "plantlink.service").read_text()

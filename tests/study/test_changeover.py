@@ -130,6 +130,7 @@ def test_a_part_that_is_already_past_its_new_max_is_named():
     assert "Cannot be saved: part -1 stays" in change.plan.sentences[-1]
 
 
+@pytest.mark.tools
 def test_no_part_is_spoiled_that_cp_sat_can_save():
     pytest.importorskip("ortools", reason="needs the `benchmark` extra")
     from benchmarks.baselines.fewest_spoiled import fewest_spoiled

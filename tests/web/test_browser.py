@@ -13,7 +13,7 @@ from tests.service.rig import fill, given, planned, slow
 from tests.web.browser import open_panel
 from tests.web.rig import open_site
 
-pytestmark = pytest.mark.asyncio(loop_scope="module")
+pytestmark = [pytest.mark.tools, pytest.mark.asyncio(loop_scope="module")]
 
 
 def decisions(site):

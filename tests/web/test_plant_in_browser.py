@@ -35,6 +35,7 @@ async def fits_every_screen(panel, path):
 
 
 @pytest.mark.asyncio(loop_scope="module")
+@pytest.mark.tools
 async def test_four_robots_on_every_screen(browser, tmp_path):
     line, schedule = load("loop-30x4"), example_schedule("loop-30x4")
     async with (
@@ -75,6 +76,7 @@ async def test_four_robots_on_every_screen(browser, tmp_path):
 
 
 @pytest.mark.asyncio(loop_scope="module")
+@pytest.mark.tools
 async def test_the_shift_screen_changes_tanks_mix_and_takt(browser, tmp_path):
     async with (
         open_site(tmp_path, TWO_RECIPES) as site,
